@@ -1,0 +1,58 @@
+"""Pattern and polarization synthesis for antenna arrays, mutual coupling included.
+
+The names in `__all__` are the public interface. Everything in the subpackages is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from copol.support.errors import CopolError, CopolWarning, InputError
+
+if TYPE_CHECKING:
+    from copol.em_models import simulate
+    from copol.formats import read
+    from copol.patterns.checks import check_array
+    from copol.patterns.fields import far_field
+    from copol.patterns.store import open_array, save_array
+    from copol.synthesis import synthesize
+    from copol.synthesis.design import Design, open_design
+
+# Loaded on first use, so that `copol --help` does not wait for numpy.
+_HOMES = {
+    "Design": "copol.synthesis.design",
+    "check_array": "copol.patterns.checks",
+    "far_field": "copol.patterns.fields",
+    "open_array": "copol.patterns.store",
+    "open_design": "copol.synthesis.design",
+    "read": "copol.formats",
+    "save_array": "copol.patterns.store",
+    "simulate": "copol.em_models",
+    "synthesize": "copol.synthesis",
+}
+
+__all__ = [
+    "CopolError",
+    "CopolWarning",
+    "Design",
+    "InputError",
+    "check_array",
+    "far_field",
+    "open_array",
+    "open_design",
+    "read",
+    "save_array",
+    "simulate",
+    "synthesize",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("copol")
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
+    raise AttributeError(f"module 'copol' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

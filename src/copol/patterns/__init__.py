@@ -1,0 +1,1 @@
+"""The array dataset: schema, polarization, directions, interpolation, checks, netCDF."""

@@ -1,0 +1,119 @@
+"""Datasets on disk: netCDF4 with real and imaginary parts apart, so that any tool reads them."""
+
+import os
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import xarray as xr
+
+from copol.patterns.schema import FORMAT_VERSION, validated
+from copol.support.errors import CopolError, InputError
+from copol.support.files import atomic_path
+from copol.support.text import read_bytes
+
+Migration = Callable[[xr.Dataset], xr.Dataset]
+
+#: Format version: the step that takes an array of that version to the next.
+_MIGRATIONS: dict[int, Migration] = {}
+_REAL, _IMAGINARY = "_real", "_imag"
+_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+def save_array(array: xr.Dataset, path: str | os.PathLike[str]) -> None:
+    """Write an array dataset to `path`. A failed write leaves what was there."""
+    write_dataset(validated(array), path, "array", FORMAT_VERSION)
+
+
+def open_array(path: str | os.PathLike[str]) -> xr.Dataset:
+    """Read an array dataset that `save_array` of this or any earlier release wrote."""
+    return validated(read_dataset(path, "array", FORMAT_VERSION, _MIGRATIONS), os.fspath(path))
+
+
+def write_dataset(
+    dataset: xr.Dataset, path: str | os.PathLike[str], kind: str, version: int
+) -> None:
+    stored = dataset.drop_encoding()
+    for name, variable in dataset.data_vars.items():
+        if variable.dtype.kind == "c":
+            stored = stored.drop_vars(name)
+            stored[f"{name}{_REAL}"] = (variable.dims, variable.values.real, variable.attrs)
+            stored[f"{name}{_IMAGINARY}"] = (variable.dims, variable.values.imag, variable.attrs)
+    stored.attrs = {**dataset.attrs, "format": f"copol {kind}", "format_version": version}
+    # The checksum makes a damaged file fail, where it could otherwise give wrong numbers.
+    packed = {"zlib": True, "complevel": 1, "shuffle": True, "fletcher32": True}
+    encoding = {
+        name: {"_FillValue": None, **packed}
+        for name, variable in stored.variables.items()
+        if variable.dtype.kind in "fiu" and variable.ndim and variable.size
+    }
+    with atomic_path(path) as partial:
+        try:
+            stored.to_netcdf(partial, engine="netcdf4", encoding=encoding)
+        except RuntimeError as error:
+            raise CopolError(
+                f"{os.fspath(path)}: cannot be written ({error}). Check the free space."
+            ) from error
+        except (TypeError, ValueError) as error:
+            raise InputError(f"netCDF cannot hold this dataset: {error}", file=path) from None
+
+
+def stored_kind(path: str | os.PathLike[str]) -> str | None:
+    """`array` or `design` for a file that copol wrote, None for any other."""
+    if read_bytes(path, len(_HDF5_SIGNATURE)) != _HDF5_SIGNATURE:
+        return None
+    try:
+        with xr.open_dataset(path, engine="netcdf4", decode_cf=False) as dataset:
+            maker, _, kind = str(dataset.attrs.get("format", "")).partition(" ")
+    except (OSError, RuntimeError, ValueError, AttributeError) as error:
+        raise _damaged(path) from error
+    return kind if maker == "copol" else None
+
+
+def read_dataset(
+    path: str | os.PathLike[str], kind: str, version: int, migrations: Mapping[int, Migration]
+) -> xr.Dataset:
+    found = stored_kind(path)
+    if found != kind:
+        raise InputError(
+            f"holds a copol {found}, not the {kind} that is needed"
+            if found
+            else f"is not a copol {kind} file",
+            file=path,
+            hint="Make one with 'copol simulate' or 'copol import'"
+            if kind == "array"
+            else "Make one with 'copol synthesize'",
+        )
+    try:
+        dataset = xr.load_dataset(path, engine="netcdf4").drop_encoding()
+        stored_version = int(dataset.attrs["format_version"])
+    except (OSError, RuntimeError, ValueError, KeyError, AttributeError) as error:
+        raise _damaged(path) from error
+    if stored_version > version:
+        raise InputError(
+            f"has format version {stored_version}, and this copol reads up to {version}",
+            file=path,
+            hint="Upgrade copol",
+        )
+    if stored_version < 1:
+        raise _damaged(path)
+    dataset = _join_complex(dataset)
+    for step in range(stored_version, version):
+        dataset = migrations[step](dataset)
+    del dataset.attrs["format"]
+    dataset.attrs["format_version"] = version
+    return dataset
+
+
+def _join_complex(dataset: xr.Dataset) -> xr.Dataset:
+    for real in [str(name) for name in dataset.data_vars if str(name).endswith(_REAL)]:
+        name = real.removesuffix(_REAL)
+        if (imaginary := name + _IMAGINARY) in dataset:
+            values = np.empty(dataset[real].shape, complex)
+            values.real, values.imag = dataset[real].values, dataset[imaginary].values
+            dataset[name] = (dataset[real].dims, values, dataset[real].attrs)
+            dataset = dataset.drop_vars([real, imaginary])
+    return dataset
+
+
+def _damaged(path: str | os.PathLike[str]) -> InputError:
+    return InputError("is damaged or cut short", file=path, hint="Copy or generate it again")

@@ -1,0 +1,109 @@
+"""Reading YAML safely, and remembering the line of every key."""
+
+import os
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
+
+from copol.support.errors import InputError
+from copol.support.text import decode, read_bytes
+
+KeyPath = tuple[str | int, ...]
+
+MAX_BYTES = 2**20
+MAX_DEPTH = 30
+# Counted with aliases written out, because a few lines of them can stand for billions of values.
+MAX_VALUES = 200_000
+
+
+def read_yaml(path: str | os.PathLike[str]) -> tuple[Any, dict[KeyPath, int]]:
+    """The file's data, and the line on which each key or list item stands."""
+    data = read_bytes(path, MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise InputError(
+            "is larger than 1 MiB, the limit for YAML",
+            file=path,
+            hint="Check that this is the right file; a long layout belongs in a CSV file",
+        )
+    # Pasting from a web page or a word processor brings no-break spaces along.
+    text = decode(data, path).replace("\xa0", " ")
+    yaml = YAML(typ="safe", pure=True)
+    # A name such as 2024-05-01 stays text.
+    yaml.constructor.yaml_constructors = {
+        **yaml.constructor.yaml_constructors,
+        "tag:yaml.org,2002:timestamp": lambda constructor, node: node.value,
+    }
+    try:
+        _limit_depth(text, path)
+        root = yaml.compose(text)
+        if root is None:
+            return None, {}
+        lines = _lines(root, path)
+        return yaml.constructor.construct_document(root), lines
+    except MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        opened = error.context_mark
+        since = f" {error.context} from line {opened.line + 1}" if opened and error.context else ""
+        tab = "\\t" in str(error.problem)
+        raise InputError(
+            f"not valid YAML: {error.problem}{since}",
+            file=path,
+            line=mark.line + 1 if mark else None,
+            hint="Indent with spaces, not tabs" if tab else "Check indentation, brackets and quotes",
+        ) from None
+    except (YAMLError, ValueError, TypeError, KeyError, AssertionError) as error:
+        raise InputError(f"not valid YAML: {str(error).splitlines()[0]}", file=path) from None
+
+
+def _too_deep(path: str | os.PathLike[str], line: int) -> InputError:
+    return InputError(
+        f"is nested more than {MAX_DEPTH} levels deep", file=path, line=line, hint="Flatten it"
+    )
+
+
+def _limit_depth(text: str, path: str | os.PathLike[str]) -> None:
+    """Refuse deep nesting from the event stream, before the recursive composer meets it."""
+    depth = 0
+    for event in YAML(typ="safe", pure=True).parse(text):
+        kind = type(event).__name__
+        depth += kind in ("MappingStartEvent", "SequenceStartEvent")
+        depth -= kind in ("MappingEndEvent", "SequenceEndEvent")
+        if depth > MAX_DEPTH:
+            raise _too_deep(path, event.start_mark.line + 1)
+
+
+def _lines(root: Node, path: str | os.PathLike[str]) -> dict[KeyPath, int]:
+    lines: dict[KeyPath, int] = {}
+    pending: list[tuple[KeyPath, Node]] = [((), root)]
+    while pending:
+        keys, node = pending.pop()
+        if len(keys) > MAX_DEPTH:
+            raise _too_deep(path, node.start_mark.line + 1)
+        if len(lines) > MAX_VALUES:
+            raise InputError(
+                f"holds more than {MAX_VALUES:,} values once its aliases are written out",
+                file=path,
+                hint="Use fewer aliases",
+            )
+        if isinstance(node, SequenceNode):
+            children = [(index, item, item) for index, item in enumerate(node.value)]
+        elif isinstance(node, MappingNode):
+            children = [(key.value, key, value) for key, value in node.value]
+        else:
+            continue
+        for name, marker, child in children:
+            line = marker.start_mark.line + 1
+            if not isinstance(name, str | int):
+                raise InputError("a key must be a word", file=path, line=line)
+            if (*keys, name) in lines:
+                raise InputError(
+                    f"'{name}' is given twice, first on line {lines[*keys, name]}",
+                    file=path,
+                    line=line,
+                    hint="Remove one",
+                )
+            lines[*keys, name] = line
+            pending.append(((*keys, name), child))
+    return lines
