@@ -1,0 +1,69 @@
+"""Model files, and the engines that turn them into array datasets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+import xarray as xr
+
+from copol.em_models.engine import Model
+from copol.patterns.checks import warn_about
+from copol.support.config import Document, Source, chosen, entry
+
+#: `engine` value: the module whose `MODEL` is its `Model` subclass.
+ENGINES = {
+    "analytic": "copol.em_models.analytic",
+    "nec": "copol.em_models.nec",
+    "import": "copol.em_models.imported",
+}
+DEFAULT_ENGINE = "nec"
+
+
+@dataclass(frozen=True)
+class LoadedModel:
+    """A model that has passed validation, with the document that it came from."""
+
+    model: Model
+    document: Document
+
+    def input_files(self) -> list[Path]:
+        return list(self.document.checked(lambda: self.model.input_files(self.document)))
+
+    def parts(self) -> list[str]:
+        return list(self.document.checked(lambda: self.model.parts(self.document)))
+
+    def run_part(self, part: str, output: Path) -> None:
+        self.document.checked(lambda: self.model.run_part(self.document, part, output))
+
+    def simulate(self, finished: Sequence[Path] | None = None) -> xr.Dataset:
+        array: xr.Dataset = self.document.checked(
+            lambda: self.model.simulate(self.document, finished)
+        )
+        warn_about(array)
+        return array
+
+
+def load_model(source: Source | Document) -> LoadedModel:
+    """Validate a model file or dict without running it."""
+    document = Document.load(source)
+
+    def validate() -> Model:
+        data = {key: value for key, value in document.data.items() if str(key).lower() != "engine"}
+        name = entry(document.data, "engine") or (
+            "import" if entry(data, "files") else DEFAULT_ENGINE
+        )
+        section = import_module(chosen({"engine": name}, "engine", ENGINES)).MODEL
+        model: Model = section.model_validate({"engine": name.strip().lower(), **data})
+        model.check(document)
+        return model
+
+    return LoadedModel(document.checked(validate), document)
+
+
+def simulate(model: Source) -> xr.Dataset:
+    """The array that a model file, or a dict with its keys, describes.
+
+    Failed physical checks and the engine's doubts are issued as `CopolWarning`.
+    """
+    return load_model(model).simulate()

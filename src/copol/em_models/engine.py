@@ -1,0 +1,38 @@
+"""What every engine offers to `simulate` and to the workflow."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from pathlib import Path
+
+import xarray as xr
+
+from copol.support.config import Document, Section
+
+
+class Model(Section):
+    """A validated model file. Each engine subclasses it with its own keys.
+
+    Methods may raise `BadKey`; the caller gives the error its file and line.
+    """
+
+    engine: str
+    description: str | None = None
+
+    def input_files(self, document: Document) -> list[Path]:
+        """The other files that the result depends on."""
+        return []
+
+    def check(self, document: Document) -> None:
+        """Refuse, quickly and before any work, a model that cannot run here."""
+
+    def parts(self, document: Document) -> list[str]:
+        """File-name-safe names of long runs that can go side by side. Most engines have none."""
+        return []
+
+    def run_part(self, document: Document, part: str, output: Path) -> None:
+        """Write one part's result to the single file `output`, atomically."""
+        raise ValueError(f"the {self.engine} engine has no parts")
+
+    @abstractmethod
+    def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
+        """The array. `finished` holds the file of every part, if they have been run already."""
