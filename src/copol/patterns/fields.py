@@ -1,0 +1,76 @@
+"""The field of a weighted array."""
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from copol.patterns import polarization
+from copol.patterns.constants import GAIN_PER_VOLT_SQUARED, Complex
+from copol.patterns.interpolation import PortFields
+from copol.patterns.power import radiated_power
+from copol.patterns.schema import frequency_index, is_absolute, port_names, validated
+from copol.support.errors import InputError, listing
+from copol.support.units import parse_frequency
+
+__all__ = ["far_field", "port_weights", "radiated_power"]
+
+
+def far_field(
+    array: xr.Dataset,
+    weights: ArrayLike | xr.DataArray,
+    theta: ArrayLike,
+    phi: ArrayLike,
+    frequency: float | str | None = None,
+) -> xr.Dataset:
+    """E = Σ wₙ eₙ exp(+jk r̂·pₙ) in any directions, with phase referred to the origin.
+
+    `weights` are incident waves: a DataArray matched by port name, or one value per port in
+    order. `theta` and `phi` are in degrees and broadcast against each other; θ may be negative.
+    The result holds `e_theta`, `e_phi`, `rhcp`, `lhcp`, `x` and `y` in peak volts,
+    `axial_ratio_db`, and `realized_gain_dbi` unless the array's level is relative.
+    """
+    array = validated(array)
+    try:
+        wanted = None if frequency is None else parse_frequency(frequency)
+    except ValueError as error:
+        raise InputError(str(error), key="frequency") from None
+    values = port_weights(array, weights)
+    t, p = np.broadcast_arrays(np.asarray(theta, float), np.asarray(phi, float))
+    if not (np.isfinite(t).all() and np.isfinite(p).all()):
+        raise InputError("theta and phi must be finite angles in degrees")
+    fields = PortFields(array, frequency_index(array.frequency.values, wanted))
+    e_theta, e_phi = np.moveaxis(fields.total(values, t, p), -1, 0)
+    data = {"e_theta": e_theta, "e_phi": e_phi}
+    for name in ("rhcp", "lhcp", "x", "y"):
+        data[name] = polarization.component(polarization.named_state(name, p), e_theta, e_phi)
+    data["axial_ratio_db"] = polarization.axial_ratio_db(e_theta, e_phi)
+    if is_absolute(array):
+        intensity = abs(e_theta) ** 2 + abs(e_phi) ** 2
+        with np.errstate(divide="ignore", invalid="ignore"):
+            gain = GAIN_PER_VOLT_SQUARED * intensity / np.vdot(values, values).real
+            data["realized_gain_dbi"] = 10 * np.log10(gain)
+    dims = ("direction",) if t.ndim == 1 else tuple(f"direction_{n}" for n in range(t.ndim))
+    return xr.Dataset(
+        {name: (dims, value) for name, value in data.items()},
+        coords={"theta": (dims, t), "phi": (dims, p), "frequency": fields.frequency},
+    )
+
+
+def port_weights(array: xr.Dataset, weights: ArrayLike | xr.DataArray) -> Complex:
+    """One complex weight for each of the array's ports, in its order."""
+    ports = port_names(array)
+    values = np.asarray(weights, complex)
+    if values.shape != (len(ports),):
+        raise InputError(
+            f"the array has {len(ports)} ports, but the weights have shape {values.shape}",
+            hint="Give one weight for each port",
+        )
+    if not isinstance(weights, xr.DataArray) or "port" not in weights.coords:
+        return values
+    named = dict(zip(map(str, weights.port.values), values, strict=True))
+    if absent := [name for name in ports if name not in named]:
+        raise InputError(
+            f"there is no weight for port {listing(absent)}",
+            hint="Name the ports alike, or pass weights.values to match them by order",
+        )
+    return np.array([named[name] for name in ports])
