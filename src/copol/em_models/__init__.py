@@ -44,8 +44,8 @@ class LoadedModel:
         return array
 
 
-def load_model(source: Source | Document) -> LoadedModel:
-    """Validate a model file or dict without running it."""
+def load_model(source: Source | Document, check: bool = True) -> LoadedModel:
+    """Validate a model file or dict without running it. `check`: also that it can run here."""
     document = Document.load(source)
 
     def validate() -> Model:
@@ -55,7 +55,8 @@ def load_model(source: Source | Document) -> LoadedModel:
         )
         section = import_module(chosen({"engine": name}, "engine", ENGINES)).MODEL
         model: Model = section.model_validate({"engine": name.strip().lower(), **data})
-        model.check(document)
+        if check:
+            model.check(document)
         return model
 
     return LoadedModel(document.checked(validate), document)
