@@ -1,0 +1,3 @@
+from copol.cli import main
+
+main()

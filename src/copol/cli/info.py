@@ -1,0 +1,109 @@
+"""`copol info`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import copol
+from copol.cli.messages import labelled, plain, say
+from copol.cli.outputs import check_output
+from copol.support.errors import listing
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_COUPLING = {"included": "included", "none": "not modelled", "unknown": "not stated"}
+_MOST_PORTS_SHOWN = 64
+
+
+def command(
+    array_file: Annotated[Path, typer.Argument(metavar="ARRAY.nc", help="The array file.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write a report with figures.")
+    ] = None,
+) -> None:
+    """Show what an array file holds, and which checks it fails."""
+    from copol.study.array_summary import summarize
+
+    array = copol.open_array(array_file)
+    if html:
+        from copol.report import write_array_report
+
+        check_output(html, [array_file])
+        write_array_report(array, html, array_file.stem)
+    summary = summarize(array)
+    if as_json:
+        print(json.dumps(summary, indent=2, allow_nan=False))
+        return
+    _show_overview(summary)
+    _show_ports(summary)
+    say()
+    for assumption in summary["provenance"]["assumptions"]:
+        say(f"Assumed: {assumption}")
+    for message in summary["warnings"]:
+        say(labelled("warning", message))
+    if not summary["checks"]:
+        say(plain("The physical checks found no fault.", "green"))
+    if html:
+        say(f"Report: {html}")
+
+
+def announce(array: "xr.Dataset", path: Path) -> None:
+    """What a command says of the array that it has written."""
+    ports = array.sizes["port"]
+    say(f"Wrote {path}: {ports} port{'s' * (ports != 1)} at {_frequencies(array.frequency.values)}")
+
+
+def _frequencies(hertz: Any) -> str:
+    from copol.support.units import format_frequency
+
+    return listing([format_frequency(value) for value in hertz])
+
+
+def _show_overview(summary: dict[str, Any]) -> None:
+    provenance = summary["provenance"]
+    files = [source["file"] for source in provenance["sources"]]
+    axes = [(name, summary[name]) for name in ("theta", "phi")]
+    rows = {
+        "Source": provenance["engine"] + (f" ({listing(files)})" if files else ""),
+        "Ports": len(summary["ports"]),
+        "Frequencies": _frequencies(summary["frequencies"]),
+        "Directions": "; ".join(
+            f"{name} {axis['first']:g}° to {axis['last']:g}° in {axis['count']} samples"
+            for name, axis in axes
+        ),
+        "Level": "absolute" if summary["level"] == "absolute" else "relative, so no gain is known",
+        "Ground": summary["ground"],
+        "Coupling": _COUPLING[summary["coupling"]],
+        "S-parameters": "yes" if summary["has_s"] else "no",
+    }
+    for label, value in rows.items():
+        say(plain(f"{label:<14}", "bold"), str(value))
+
+
+def _show_ports(summary: dict[str, Any]) -> None:
+    from rich.cells import cell_len
+
+    middle = len(summary["frequencies"]) // 2
+    columns = {
+        "peak_realized_gain_dbi": ("peak gain/dBi", ".2f"),
+        "radiated_power": ("radiated/W", ".3f"),
+        "reflection_db": ("reflection/dB", ".1f"),
+    }
+    rows = [["port", "x/mm", "y/mm", "z/mm", *(title for title, _ in columns.values())]]
+    for index, name in enumerate(summary["ports"][:_MOST_PORTS_SHOWN]):
+        place = [f"{1e3 * metres:z.2f}" for metres in summary["positions"][index]]
+        values = [(summary[key][middle][index], form) for key, (_, form) in columns.items()]
+        rows.append([name, *place, *("-" if v is None else format(v, form) for v, form in values)])
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    say()
+    say(f"At {_frequencies([summary['frequencies'][middle]])}, for 1 W into each port in turn:")
+    for number, (name, *cells) in enumerate(rows):
+        padded = [cell.rjust(width + 2) for cell, width in zip(cells, widths[1:], strict=True)]
+        line = "".join([name, " " * (widths[0] - cell_len(name)), *padded])
+        say(plain(line, "" if number else "bold"))
+    if (rest := len(summary["ports"]) - _MOST_PORTS_SHOWN) > 0:
+        say(f"and {rest} more; --json lists all.")

@@ -1,0 +1,19 @@
+"""`copol init`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from copol.cli.messages import say
+from copol.study.create import create_study
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make the study in.")],
+) -> None:
+    """Make a small study that runs as it is."""
+    for path in create_study(folder):
+        say(f"Wrote {path}")
+    say(f"Next: cd {shlex.quote(str(folder))} && copol run")

@@ -1,0 +1,41 @@
+"""`copol synthesize`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import copol
+from copol.cli.bars import working
+from copol.cli.messages import NOT_MET, is_met, say, verdict
+from copol.cli.outputs import check_output
+
+
+def command(
+    array_file: Annotated[Path, typer.Argument(metavar="ARRAY.nc", help="The array file.")],
+    specification: Annotated[
+        Path, typer.Argument(metavar="SPEC.yaml", help="The specification file.")
+    ],
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", metavar="DIR", help="The folder to write the design to."),
+    ],
+) -> None:
+    """Find, verify and report the weights that meet a specification.
+
+    Writes design.nc, weights.csv, metrics.json, figures/ and report.html. Exits with 3 if the
+    specification is not met; the report then says why.
+    """
+    from copol.report import write_design
+
+    check_output(output, folder=True)
+    check_output(output / "design.nc", [array_file])
+    array = copol.open_array(array_file)
+    with working(f"Synthesizing {specification.name}"):
+        design = copol.synthesize(array, specification)
+    with working("Writing the report"):
+        write_design(array, design, output, specification.stem)
+    say(verdict(design.status, design.metrics["verdict"]))
+    say(f"Report: {output / 'report.html'}")
+    if not is_met(design.status):
+        raise typer.Exit(NOT_MET)

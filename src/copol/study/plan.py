@@ -1,0 +1,184 @@
+"""Reading and validating a study, and deciding what in it is due."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+from copol.em_models import LoadedModel, load_model
+from copol.study import fingerprints, layout
+from copol.study.layout import MODELS, SPECIFICATIONS, Result, array_result, design_result
+from copol.support.config import Document
+from copol.support.errors import InputError, did_you_mean
+from copol.synthesis.specification import load_specification
+
+T = TypeVar("T")
+_MOST_ERRORS_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The names of some arrays and designs."""
+
+    arrays: tuple[str, ...] = ()
+    designs: tuple[str, ...] = ()
+
+
+class Study:
+    """The study in the current folder. Each file is read once, when it is first needed."""
+
+    def __init__(self) -> None:
+        self.title = Path.cwd().name
+        self._models: dict[str, LoadedModel] = {}
+        self._specifications: dict[str, tuple[Document, str]] = {}
+        self._part_fingerprints: dict[str, str] = {}
+
+    @cached_property
+    def model_files(self) -> dict[str, Path]:
+        return layout.yaml_files(MODELS)
+
+    @cached_property
+    def specification_files(self) -> dict[str, Path]:
+        return layout.yaml_files(SPECIFICATIONS)
+
+    def validate(self) -> None:
+        """Check the keys and values of every file, but not yet whether it can run here."""
+        if not self.model_files and not self.specification_files:
+            raise InputError(
+                f"there is no study here: {MODELS}/ holds no YAML file",
+                file=Path.cwd(),
+                hint="Change to a study's folder, or make one with 'copol init FOLDER'",
+            )
+        _raise_all(
+            _errors(self.model, self.model_files) + _errors(self.array_of, self.specification_files)
+        )
+
+    def model(self, name: str) -> LoadedModel:
+        if name not in self._models:
+            self._models[name] = load_model(_file(name, self.model_files, MODELS), check=False)
+        return self._models[name]
+
+    def specification(self, name: str) -> Document:
+        return self._specification(name)[0]
+
+    def array_of(self, design: str) -> str:
+        return self._specification(design)[1]
+
+    def _specification(self, name: str) -> tuple[Document, str]:
+        if name not in self._specifications:
+            loaded = load_specification(_file(name, self.specification_files, SPECIFICATIONS))
+            array = self._named_array(loaded.spec.array, loaded.document)
+            self._specifications[name] = loaded.document, array
+        return self._specifications[name]
+
+    def _named_array(self, name: str | None, document: Document) -> str:
+        arrays = self.model_files
+        if name in arrays:
+            return str(name)
+        hint = did_you_mean(name or "", arrays) if arrays else f"Add a model file to {MODELS}/"
+        if name is None:
+            raise document.error("array", "is missing, and a study needs it", hint)
+        raise document.error("array", f"there is no array '{name}' in {MODELS}/", hint)
+
+    def match(self, target: str) -> Selection:
+        """What a name, a pattern with `*`, or the path of a YAML file stands for."""
+
+        def named(files: dict[str, Path]) -> tuple[str, ...]:
+            if target in files or Path(target) in files.values():
+                return tuple(n for n, path in files.items() if target == n or Path(target) == path)
+            return tuple(name for name in files if "*" in target and fnmatchcase(name, target))
+
+        found = Selection(named(self.model_files), named(self.specification_files))
+        if found == Selection():
+            raise InputError(
+                f"this study has no design or array '{target}'",
+                hint=did_you_mean(target, [*self.specification_files, *self.model_files]),
+            )
+        return found
+
+    def select(self, targets: Sequence[str]) -> Selection:
+        """What `targets` name, with the arrays that their designs need. Everything if none."""
+        if not targets:
+            return Selection(tuple(self.model_files), tuple(self.specification_files))
+        matches = [self.match(target) for target in targets]
+        designs = sorted({name for match in matches for name in match.designs})
+        arrays = {name for match in matches for name in match.arrays}
+        return Selection(tuple(sorted(arrays | set(map(self.array_of, designs)))), tuple(designs))
+
+    def check(self, arrays: Iterable[str]) -> None:
+        """Refuse arrays that are due but cannot be made here, for want of an engine or a file."""
+
+        def check_one(name: str) -> None:
+            if not self.has_array(name):
+                load_model(self.model(name).document)
+
+        _raise_all(_errors(check_one, arrays))
+
+    def part_fingerprint(self, array: str) -> str:
+        if array not in self._part_fingerprints:
+            self._part_fingerprints[array] = fingerprints.of_parts(self.model(array))
+        return self._part_fingerprints[array]
+
+    def part_files(self, array: str) -> list[Path]:
+        fingerprint = self.part_fingerprint(array)
+        return [layout.part_file(array, fingerprint, part) for part in self.model(array).parts()]
+
+    def array_fingerprint(self, name: str) -> str:
+        return fingerprints.of_array(self.model(name), self.part_fingerprint(name))
+
+    def design_fingerprint(self, name: str) -> str:
+        array = self.array_fingerprint(self.array_of(name))
+        return fingerprints.of_design(self.specification(name), array)
+
+    def has_array(self, name: str) -> bool:
+        """Whether the stored array comes from the study's files as they are now."""
+        return fingerprints.stored(array_result(name)) == self.array_fingerprint(name)
+
+    def has_design(self, name: str) -> bool:
+        return fingerprints.stored(design_result(name)) == self.design_fingerprint(name)
+
+    def has_index(self, selection: Selection) -> bool:
+        """Whether the stored index will still be right once `selection` is up to date."""
+        listed = self.stored_fingerprints()
+        listed |= {array_result(n).key: self.array_fingerprint(n) for n in selection.arrays}
+        listed |= {design_result(n).key: self.design_fingerprint(n) for n in selection.designs}
+        return fingerprints.stored(layout.INDEX_RESULT) == fingerprints.of_index(self.title, listed)
+
+    def stored_fingerprints(self) -> dict[str, str]:
+        """Of every result that exists, by its key."""
+        results: list[Result] = [
+            *map(array_result, self.model_files),
+            *map(design_result, self.specification_files),
+        ]
+        return {r.key: found for r in results if (found := fingerprints.stored(r))}
+
+
+def _file(name: str, files: dict[str, Path], folder: Path) -> Path:
+    if name not in files:
+        raise InputError(
+            "no such file",
+            file=folder / f"{name}.yaml",
+            hint=did_you_mean(name, files) if files else None,
+        )
+    return files[name]
+
+
+def _errors(work: Callable[[T], object], items: Iterable[T]) -> list[InputError]:
+    errors = []
+    for item in items:
+        try:
+            work(item)
+        except InputError as error:
+            errors.append(error)
+    return errors
+
+
+def _raise_all(errors: list[InputError]) -> None:
+    if len(errors) == 1:
+        raise errors[0]
+    if errors:
+        shown = "\n".join(map(str, errors[:_MOST_ERRORS_SHOWN]))
+        first = f", the first {_MOST_ERRORS_SHOWN} here" * (len(errors) > _MOST_ERRORS_SHOWN)
+        raise InputError(f"{len(errors)} files need mending{first}:\n{shown}")

@@ -1,0 +1,86 @@
+"""The inputs of each rule, as Snakemake asks for them.
+
+Files that users edit are marked `ancient`, so that their times start nothing. Whether a job is
+due is decided by fingerprints, and reaches Snakemake through one more input, the trigger.
+"""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from snakemake.exceptions import WorkflowError
+from snakemake.io import ancient
+
+from copol.study import fingerprints, layout
+from copol.study.layout import Result, array_result, design_result
+from copol.study.plan import Study
+from copol.support.errors import CopolError
+
+#: `copol run` leaves its study here, so that the Snakefile need not read every file again.
+validated: dict[Path, Study] = {}
+
+
+class RuleInputs:
+    def __init__(self, targets: str | Sequence[str], planning: bool) -> None:
+        """`planning` is false in the Snakemake that a cluster starts to run a single job."""
+        self._targets = [targets] if isinstance(targets, str) else list(targets)
+        self._planning = planning
+        self._study = validated.pop(Path.cwd(), None) or Study()
+        self._trigger: Callable[[Result, bool], Any] = cache(self._make_trigger)
+        if planning:
+            with _as_workflow_error():
+                self._study.validate()
+
+    def part(self, wildcards: Any) -> list[Any]:
+        with _as_workflow_error():
+            return self._sources(wildcards.name)
+
+    def array(self, wildcards: Any) -> list[Any]:
+        name, study = wildcards.name, self._study
+        with _as_workflow_error():
+            if self._planning:
+                study.check([name])
+            due = self._planning and not study.has_array(name)
+            parts = [ancient(os.fspath(path)) for path in study.part_files(name)]
+            return [*self._sources(name), *parts, self._trigger(array_result(name), due)]
+
+    def design(self, wildcards: Any) -> list[Any]:
+        name, study = wildcards.name, self._study
+        with _as_workflow_error():
+            return [
+                os.fspath(array_result(study.array_of(name)).path),
+                ancient(os.fspath(study.specification_files[name])),
+                self._trigger(design_result(name), self._planning and not study.has_design(name)),
+            ]
+
+    def index(self, wildcards: Any) -> list[Any]:
+        with _as_workflow_error():
+            selection = self._study.select(self._targets)
+            due = self._planning and not self._study.has_index(selection)
+        return [
+            *(os.fspath(array_result(name).path) for name in selection.arrays),
+            *(os.fspath(layout.array_page(name)) for name in selection.arrays),
+            *(os.fspath(design_result(name).path) for name in selection.designs),
+            self._trigger(layout.INDEX_RESULT, due),
+        ]
+
+    def _sources(self, array: str) -> list[Any]:
+        files = self._study.model(array).input_files()
+        return [ancient(os.fspath(path)) for path in (self._study.model_files[array], *files)]
+
+    @staticmethod
+    def _make_trigger(result: Result, due: bool) -> Any:
+        path = os.fspath(fingerprints.trigger(result, fire=due))
+        return path if due else ancient(path)
+
+
+@contextmanager
+def _as_workflow_error() -> Iterator[None]:
+    """Snakemake prints its own kind of error without a traceback."""
+    try:
+        yield
+    except CopolError as error:
+        raise WorkflowError(str(error)) from None

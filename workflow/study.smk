@@ -1,0 +1,10 @@
+# The rules of a copol study. Each calls one function of copol/study/jobs.py.
+
+
+include: "rules/common.smk"
+include: "rules/arrays.smk"
+include: "rules/designs.smk"
+include: "rules/index.smk"
+
+
+report: "report/study.rst"
