@@ -8,7 +8,7 @@ rule simulate_part:
         "results/logs/parts/{name}/{fingerprint}/{part}.log",
     threads: 1
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     message:
         "Array {wildcards.name}, {wildcards.part}"
     shell:
@@ -26,7 +26,7 @@ rule simulate:
         "results/logs/simulate/{name}.log",
     threads: 1
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     message:
         "Array {wildcards.name}"
     shell:
@@ -48,7 +48,7 @@ rule describe:
         "results/logs/describe/{name}.log",
     threads: 1
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     message:
         "Report on array {wildcards.name}"
     shell:

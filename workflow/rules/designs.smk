@@ -27,7 +27,7 @@ rule synthesize:
         "results/logs/synthesize/{name}.log",
     threads: 1
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     message:
         "Design {wildcards.name}"
     shell:

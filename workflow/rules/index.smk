@@ -9,7 +9,7 @@ rule index:
     localrule: True
     threads: 1
     conda:
-        ENVIRONMENT
+        "../envs/jobs.yaml"
     message:
         "Index"
     shell:

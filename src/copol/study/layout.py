@@ -55,6 +55,12 @@ def yaml_files(folder: Path) -> dict[str, Path]:
     for path in sorted(folder.glob("[!.]*")):
         if path.suffix.lower() not in (".yaml", ".yml") or path.is_dir():
             continue
+        if "{" in path.stem:
+            raise InputError(
+                "the name holds a brace, which Snakemake reads as a wildcard",
+                file=path,
+                hint="Rename the file",
+            )
         if path.stem in found:
             raise InputError(
                 f"has the same name as {found[path.stem].name}", file=path, hint="Rename one"

@@ -44,7 +44,8 @@ class RuleInputs:
             if self._planning:
                 study.check([name])
             due = self._planning and not study.has_array(name)
-            parts = [ancient(os.fspath(path)) for path in study.part_files(name)]
+            # Snakemake drops a job, due or not, that waits for another through ancient files.
+            parts = [p if due else ancient(p) for p in map(os.fspath, study.part_files(name))]
             return [*self._sources(name), *parts, self._trigger(array_result(name), due)]
 
     def design(self, wildcards: Any) -> list[Any]:
@@ -68,13 +69,22 @@ class RuleInputs:
         ]
 
     def _sources(self, array: str) -> list[Any]:
-        files = self._study.model(array).input_files()
-        return [ancient(os.fspath(path)) for path in (self._study.model_files[array], *files)]
+        files = (self._study.model_files[array], *self._study.model(array).input_files())
+        # Snakemake cannot take a brace in a path. The fingerprint covers that file all the same.
+        return [ancient(path) for path in map(os.fspath, files) if "{" not in path]
 
     @staticmethod
     def _make_trigger(result: Result, due: bool) -> Any:
         path = os.fspath(fingerprints.trigger(result, fire=due))
         return path if due else ancient(path)
+
+
+def keep_names_literal(pathvars: Any) -> None:
+    """Snakemake reads `<word>` in a path as a variable. In the name of a design it is text."""
+    expand = pathvars.apply
+    folders = (layout.MODELS, layout.SPECIFICATIONS, layout.RESULTS, layout.STATE)
+    ours = tuple(f"{folder}/" for folder in folders)
+    pathvars.apply = lambda path: path if path.startswith(ours) else expand(path)
 
 
 @contextmanager
