@@ -88,7 +88,9 @@ def _data(here: xr.Dataset, *missing: np.ndarray) -> Iterator[Problem]:
     held = [gaps for gaps in missing if not gaps.all()] or list(missing)
     gaps = np.any(held, axis=0)
     own = (gaps & ~gaps.all(axis=0)).sum(axis=(1, 2))
-    silent = ~np.any([np.nan_to_num(here[e].values).any(axis=(1, 2)) for e in ("e_theta", "e_phi")], 0)
+    silent = ~np.any(
+        [np.nan_to_num(here[e].values).any(axis=(1, 2)) for e in ("e_theta", "e_phi")], 0
+    )
     for port in np.flatnonzero(silent):
         yield "data", int(port), "the pattern is empty. Check that the port was driven."
     for port in np.flatnonzero((own > 0) & ~silent):
@@ -190,7 +192,11 @@ def _power_balance(here: xr.Dataset, power: Real, whole: np.ndarray) -> Iterator
                 f"S says that it accepts {from_s[port]:.3g} W, the source states "
                 f"{stated('accepted_power')[port]:.3g} W. Check the order of the ports in S.",
             )
-        elif whole[port] and np.isnan(expected[port]) and 0 < watts < _LEAST_EFFICIENCY * available[port]:
+        elif (
+            whole[port]
+            and np.isnan(expected[port])
+            and 0 < watts < _LEAST_EFFICIENCY * available[port]
+        ):
             yield "power", port, f"{found}, which is very little. Check the incident power."
 
 

@@ -61,9 +61,10 @@ class PortFields:
         self._centres = wavenumber(self.frequency) * array.position.values + offsets
         missing = np.isnan(samples)
         #: Whether E_θ and E_φ are in the data at all. One that is not is returned as NaN.
-        self.components: Mask = ~missing.all(axis=(0, 1, 3))
-        self._missing = missing[:, :, self.components].any(axis=2) | ~self.components.any()
-        self._known = ~self._missing.any(axis=-1)
+        self.components: Mask = np.asarray(~missing.all(axis=(0, 1, 3)))
+        self._missing: np.ndarray = missing[:, :, self.components].sum(axis=2) > 0
+        self._missing |= ~self.components.any()
+        self._known = np.asarray(~self._missing.any(axis=-1))
         self._phi = Axis(array.phi.values, periodic=True)
         if missing.any():
             fill_gaps(theta, samples)
@@ -202,7 +203,7 @@ class PortFields:
             row = np.searchsorted(stored, theta[0])
             columns = np.concatenate(self._phi.neighbours(phi[:1])[:2])
             gaps = self._missing[max(row - 1, 0) : row + 1][:, columns].any(axis=(0, 1))
-            names = [name for name, gap in zip(self.ports, gaps, strict=True) if gap]
+            names = [name for name, gap in zip(self.ports, np.ravel(gaps), strict=True) if gap]
             hint = f"Samples are missing there for port {listing(names)}" if names else hint
         more = ""
         if len(theta) > 1:

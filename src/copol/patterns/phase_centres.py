@@ -9,8 +9,9 @@ from copol.patterns.directions import tangent_vectors, unit_vectors
 _SMOOTH = 0.12
 #: The fit looks at about this many samples of a pattern.
 _SAMPLES = 1500
-#: Neighbours near a pole are close, so their phase steps cannot wrap: the fit starts from them.
-_REACHES = (0.25, 0.5, 1.0, 1.0)
+#: Near a pole, neighbours in φ are close and neighbours in θ differ little in z, so their phase
+#: steps cannot wrap. Each round takes in more: (largest sin θ, whether steps in θ count).
+_ROUNDS = ((0.3, False), (0.3, True), (1.0, True), (1.0, True))
 
 
 def phase_offsets(
@@ -40,13 +41,13 @@ def phase_offsets(
     before = _roughness(product)
     ports = np.flatnonzero(before > (_SMOOTH if only_if_rough else 0))
     product, fitted = product[ports], np.zeros((len(ports), 3))
-    nearness = np.sin(np.radians(np.maximum(ends[0][0], 0)))
+    sine, along_phi = np.sin(np.radians(ends[0][0])), first[0] == second[0]
     outer = (baseline[:, :, None] * baseline[:, None, :]).reshape(-1, 9)
-    for number, reach in enumerate(_REACHES):
+    for number, (reach, with_theta) in enumerate(_ROUNDS):
         residual = product * np.exp(-1j * fitted @ baseline.T)
         # In the last round, steps of half a turn are sign changes at nulls and carry no weight.
-        last = number == len(_REACHES) - 1
-        weight = np.maximum(residual.real, 0) if last else abs(residual) * (nearness <= reach)
+        weight = np.maximum(residual.real, 0) if number == len(_ROUNDS) - 1 else abs(residual)
+        weight = weight * ((sine <= reach) & (along_phi | with_theta))
         normal = (weight @ outer).reshape(-1, 3, 3)
         slope = (weight * np.angle(residual)) @ baseline
         fitted += np.einsum("nij,nj->ni", np.linalg.pinv(normal, rcond=1e-4, hermitian=True), slope)

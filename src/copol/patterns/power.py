@@ -70,4 +70,4 @@ def radiation_matrix(array: xr.Dataset, index: int) -> Complex | None:
     for name in ("e_theta", "e_phi"):
         field = (array[name].values[index] * phase).reshape(len(position), -1)
         matrix += (field.conj() * weights) @ field.T
-    return matrix / (2 * ETA)
+    return np.asarray(matrix / (2 * ETA), complex)

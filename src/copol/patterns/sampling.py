@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from copol.patterns.constants import Complex, Real
 from copol.patterns.directions import fold
 
-#: Angles closer than this, in degrees, are one. Files print few digits, or single-precision radians.
+#: Angles closer than this, in degrees, are one. Files print few digits, or 32-bit radians.
 _SAME_ANGLE = 2e-3
 _MOST_CELLS_PER_SAMPLE = 16
 
@@ -23,9 +23,7 @@ class Gridded:
     disagreement: float
 
 
-def to_standard_grid(
-    theta: ArrayLike, phi: ArrayLike, e_theta: Complex, e_phi: Complex
-) -> Gridded:
+def to_standard_grid(theta: ArrayLike, phi: ArrayLike, e_theta: Complex, e_phi: Complex) -> Gridded:
     """Put samples at any angles on a grid with θ in 0..180 and φ in [0, 360).
 
     `theta` and `phi` broadcast to the shape of the fields' last axes: one axis for a list of

@@ -75,7 +75,7 @@ def make_array(
     for name, values in variables.items():
         if values is not None:
             dims, unit, meaning = VARIABLES[name]
-            data = np.asarray(values, _dtype(name, values))
+            data: np.ndarray = np.asarray(values, _dtype(name, values))
             shape = tuple(array.sizes[dim] for dim in dims)
             data = data if data.shape == shape else np.broadcast_to(data, shape).copy()
             array[name] = (dims, data, {"units": unit, "long_name": meaning})

@@ -33,7 +33,7 @@ class Axis:
         #: Whether the stretch after each node may be interpolated across.
         self.bridged = _bridged(self.steps, periodic)
         #: Takes samples to spline coefficients.
-        self.fit = np.linalg.inv(self.matrix(self.nodes))
+        self.fit: np.ndarray = np.linalg.inv(self.matrix(self.nodes))
 
     def basis(self, x: Real) -> tuple[Index, Real]:
         """For each x, the coefficients that count there and their weights."""

@@ -35,7 +35,7 @@ def write_dataset(
     stored = dataset.drop_encoding()
     for name, variable in dataset.data_vars.items():
         if variable.dtype.kind == "c":
-            stored = stored.drop_vars(name)
+            stored = stored.drop_vars([name])
             stored[f"{name}{_REAL}"] = (variable.dims, variable.values.real, variable.attrs)
             stored[f"{name}{_IMAGINARY}"] = (variable.dims, variable.values.imag, variable.attrs)
     stored.attrs = {**dataset.attrs, "format": f"copol {kind}", "format_version": version}

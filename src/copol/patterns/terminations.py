@@ -43,7 +43,7 @@ def s_from_y(y: Complex, z0: ArrayLike) -> Complex:
 
 
 def combine(patterns: Complex, drive: Complex) -> Complex:
-    """Patterns (..., port, theta, phi) about ONE origin, added up as each column of `drive` says."""
+    """Patterns (..., port, theta, phi) about ONE origin, summed as each column of `drive` says."""
     flat = patterns.reshape(*patterns.shape[:-2], -1)
     mixed = np.swapaxes(drive, -1, -2) @ flat
     return mixed.reshape(*mixed.shape[:-1], *patterns.shape[-2:])
@@ -72,7 +72,7 @@ def renormalized(array: xr.Dataset, z0: ArrayLike) -> xr.Dataset:
     s, old = array.s.values, array.z0.values
     new = np.broadcast_to(z0, old.shape)
     incident, outgoing = waves(port_voltages(s, old), port_currents(s, old), new)
-    drive = np.linalg.inv(incident)
+    drive = np.linalg.inv(incident).astype(complex)
     phase = position_phase(
         array.frequency.values, array.position.values, array.theta.values, array.phi.values
     )

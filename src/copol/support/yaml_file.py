@@ -51,7 +51,9 @@ def read_yaml(path: str | os.PathLike[str]) -> tuple[Any, dict[KeyPath, int]]:
             f"not valid YAML: {error.problem}{since}",
             file=path,
             line=mark.line + 1 if mark else None,
-            hint="Indent with spaces, not tabs" if tab else "Check indentation, brackets and quotes",
+            hint="Indent with spaces, not tabs"
+            if tab
+            else "Check indentation, brackets and quotes",
         ) from None
     except (YAMLError, ValueError, TypeError, KeyError, AssertionError) as error:
         raise InputError(f"not valid YAML: {str(error).splitlines()[0]}", file=path) from None
