@@ -1,0 +1,268 @@
+"""From the files of one array to its dataset, with every assumption written down."""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from copol.formats import touchstone
+from copol.formats.levels import distance_factors, level_factors, stated_powers
+from copol.formats.loading import Loaded, load
+from copol.formats.nec_ports import nec_ports
+from copol.formats.options import ESTIMATE, ImportOptions
+from copol.formats.placement import (
+    Placement,
+    move_to_phase_centres,
+    phase_follows_positions,
+    place,
+    refer,
+)
+from copol.formats.port_tables import read_calibration
+from copol.formats.recognition import FEKO
+from copol.formats.sources import Sources
+from copol.patterns import terminations
+from copol.patterns.constants import Complex
+from copol.patterns.provenance import Provenance, hashed, versions
+from copol.patterns.schema import make_array
+from copol.support.config import BadKey
+from copol.support.errors import InputError, listing
+
+_FIELDS = ("e_theta", "e_phi")
+
+
+class _Assembly:
+    def __init__(self, sources: Sources, options: ImportOptions) -> None:
+        self.sources, self.options = sources, options
+        self.notes, self.warnings = sources.assumptions, sources.warnings
+        self.loaded: Loaded = load(sources, options)
+        #: The dataset's variables other than the patterns and positions.
+        self.variables: dict[str, Any] = {}
+        #: (frequency, file's port, port): how the files' patterns add up to matched ones.
+        self.drive: Complex | None = None
+
+    def array(self) -> xr.Dataset:
+        loaded, options = self.loaded, self.options
+        self.notes += [note for pattern in loaded for note in pattern.assumptions]
+        if not self.sources.manifests:
+            self._rename()
+        self._join_touchstone()
+        self._rename()
+        placement = place(loaded, self.sources, options, self.notes)
+        factors, absolute = self._levels()
+        if self.sources.calibration:
+            factors *= read_calibration(self.sources.calibration, loaded.ports, loaded.frequency)
+            self.notes.append(f"The patterns are multiplied by {self.sources.calibration.name}.")
+            self.variables = {k: v for k, v in self.variables.items() if k in ("s", "z0")}
+        array = self._stacked(factors, placement, absolute and options.level != "relative")
+        self._check_reference(array, placement)
+        if self.drive is not None:
+            _combine(array, self.drive)
+        array = self._renormalized(array)
+        if options.positions == ESTIMATE:
+            move_to_phase_centres(array)
+            self.notes.append("The positions are the phase centres, estimated from the patterns.")
+        self._report_gaps(array)
+        array.attrs["provenance"] = self._provenance().to_json()
+        return array
+
+    def _rename(self) -> None:
+        names, loaded = self.options.ports, self.loaded
+        if names is None or list(dict.fromkeys(names)) == loaded.ports:
+            return
+        if len(names) != len(loaded.ports):
+            raise BadKey("ports", f"has {len(names)} names for {len(loaded.ports)} ports")
+        if repeated := [name for name, count in Counter(names).items() if count > 1]:
+            raise BadKey("ports", f"'{repeated[0]}' is given twice", "Give each port its own name")
+        loaded.ports = list(names)
+
+    def _join_touchstone(self) -> None:
+        if self.sources.touchstone is None:
+            return
+        network = touchstone.read(self.sources.touchstone)
+        order = network.order_for(self.loaded.ports, bool(self.sources.manifests), self.notes)
+        s, z0 = network.at(self.loaded.frequency, self.notes)
+        if z0.imag.any() and (abs(z0.imag) < 0.05 * z0.real).all():
+            self.notes.append("The small imaginary part of the port impedances is left out.")
+            z0 = z0.real + 0j
+        elif z0.imag.any():
+            self.warnings.append(
+                f"{network.path.name} has complex port impedances, and its S is taken as that of "
+                "power waves. Export S and the patterns for a real impedance to be sure of it."
+            )
+        self.variables = {"s": s[:, order][:, :, order], "z0": np.real_if_close(z0[:, order])}
+
+    def _levels(self) -> tuple[Complex, bool]:
+        """The factor for each file's pattern, and whether the result is for 1 W incident."""
+        loaded, options, has_s = self.loaded, self.options, "s" in self.variables
+        factors = distance_factors(loaded, options, self.notes)
+        if any(pattern.circuit for pattern in loaded):
+            nec = nec_ports(loaded, options, has_s, self.notes)
+            if nec.s is not None:
+                self.notes += ["The Touchstone file is not used."] if has_s else []
+                self.variables, self.drive = {"s": nec.s, "z0": nec.z0}, nec.drive
+            elif nec.termination != "matched":
+                self._convert_from(nec.termination)
+            elif options.z0 and not has_s:
+                self.variables["z0"] = options.z0
+            return nec.factors, True
+        if options.termination in ("open", "short"):
+            if from_gain := next((pattern for pattern in loaded if pattern.from_gain), None):
+                raise from_gain.error(
+                    "holds gains, from which the termination cannot be converted",
+                    "Export the fields in volts",
+                )
+            self._convert_from(options.termination)
+            if options.source_amplitude is None:
+                self.notes.append(
+                    "Every port is taken as driven alike, and the level is relative. "
+                    "State source_amplitude to get gains."
+                )
+            return factors / (options.source_amplitude or 1.0), bool(options.source_amplitude)
+        if options.termination is None and len(loaded.ports) > 1:
+            self.notes.append("The idle ports are taken as matched.")
+            if FEKO in self.sources.kinds.values():
+                self.warnings.append(
+                    "FEKO shorts an idle port unless it is loaded, and these are taken as matched. "
+                    "State 'termination'."
+                )
+        levels, absolute = level_factors(loaded, options, self.notes)
+        self.variables |= stated_powers(loaded) if absolute else {}
+        return factors * levels, absolute
+
+    def _convert_from(self, termination: str) -> None:
+        if "s" not in self.variables:
+            raise BadKey(
+                "termination",
+                f"{termination}-circuit patterns need S-parameters to be turned into matched ones",
+                "Give the array's 'touchstone' file",
+            )
+        drive = terminations.port_voltages if termination == "short" else terminations.port_currents
+        self.drive = drive(self.variables["s"], self.variables["z0"])
+        self.notes.append(
+            f"The patterns are converted from {termination}-circuit to matched ports."
+        )
+
+    def _stacked(self, factors: Complex, placement: Placement, absolute: bool) -> xr.Dataset:
+        loaded, first = self.loaded, self.loaded.patterns[0][0]
+        fields = {
+            name: np.empty((*factors.shape, *first.e_theta.shape), complex) for name in _FIELDS
+        }
+        for index in np.ndindex(factors.shape):
+            pattern = loaded.patterns[index[0]][index[1]]
+            for name, stack in fields.items():
+                np.multiply(getattr(pattern, name), factors[index], out=stack[index])
+                setattr(pattern, name, stack[index])  # lets go of the reader's copy
+            if any(
+                np.nanmax(abs(stack[index].view(float)), initial=0) > 1e60
+                for stack in fields.values()
+            ):
+                raise pattern.error("the fields are out of range", "Check the file and its level")
+        ground = self.options.ground
+        if ground is None:
+            ground = all(pattern.ground for pattern in loaded) and first.theta[-1] >= 90
+        if ground and first.theta[0] > 90:
+            raise first.error("holds no direction above the ground")
+        array = make_array(
+            frequency=loaded.frequency,
+            ports=loaded.ports,
+            theta=first.theta,
+            phi=first.phi,
+            provenance=Provenance(),
+            level="absolute" if absolute else "relative",
+            coupling="included" if "s" in self.variables else "unknown",
+            ground=bool(ground),
+            position=np.array(placement.position),
+            **fields,
+            **self.variables,
+        )
+        refer(array, placement.reference)
+        return array
+
+    def _check_reference(self, array: xr.Dataset, placement: Placement) -> None:
+        known = self.options.positions is None and not self.sources.manifests
+        if known or not np.ptp(placement.position, axis=0).any():
+            return
+        if not phase_follows_positions(array):
+            return
+        cause = "the phase between the ports does not fit their positions"
+        if placement.assumed:
+            raise InputError(
+                f"{cause} if each pattern is referred to its own port",
+                file=self.loaded.patterns[0][0].file,
+                hint="State 'phase_reference: origin' if the patterns share one origin",
+            )
+        self.warnings.append(
+            f"{cause}. Check 'phase_reference', 'time_convention' and the order of the ports."
+        )
+
+    def _renormalized(self, array: xr.Dataset) -> xr.Dataset:
+        z0 = self.options.z0
+        if z0 is None or ("z0" in array and np.allclose(array.z0.values, z0)):
+            return array
+        if "s" not in array:
+            raise BadKey("z0", "cannot be changed without S-parameters", "Give a 'touchstone' file")
+        self.notes.append(f"The patterns and S are converted to {z0:g} ohm.")
+        return terminations.renormalized(array, z0)
+
+    def _report_gaps(self, array: xr.Dataset) -> None:
+        empty: dict[Path, set[int]] = {}
+        for pattern in self.loaded:
+            empty.setdefault(pattern.file, set()).update(pattern.empty_lines)
+        reports = [
+            f"{path.name}: {len(lines)} {'row has' if len(lines) == 1 else 'rows have'} empty "
+            f"cells (line {listing(sorted(lines))}). They are kept as gaps, unless another row "
+            "has the same direction."
+            for path, lines in empty.items()
+            if lines
+        ]
+        self.warnings += reports[:6]
+        if len(reports) > 6:
+            self.warnings.append(f"{len(reports) - 6} more files have empty cells.")
+        absent = [
+            name
+            for name in _FIELDS
+            if all(np.isnan(field).all() for field in array[name].values[0])
+        ]
+        if len(absent) == 2:
+            raise self.loaded.patterns[0][0].error("holds no values", "Export the file again")
+        self.notes += [f"The files hold no {name}: it is unknown, not zero." for name in absent]
+
+    def _provenance(self) -> Provenance:
+        model = self.options.model_dump(exclude_none=True, include=set(ImportOptions.model_fields))
+        for key in ("touchstone", "positions", "calibration"):
+            if isinstance(model.get(key), str):
+                model[key] = Path(model[key]).name
+        return Provenance(
+            engine="import",
+            sources=hashed(self.sources.files()),
+            versions=versions(*["scikit-rf"] * bool(self.sources.touchstone)),
+            model={"format": ", ".join(dict.fromkeys(self.sources.kinds.values())), **model},
+            assumptions=list(dict.fromkeys(self.notes)),
+            warnings=list(dict.fromkeys(self.warnings)),
+        )
+
+
+def _combine(array: xr.Dataset, drive: Complex) -> None:
+    axes = array.position.values, array.theta.values, array.phi.values
+    for index, frequency in enumerate(array.frequency.values):
+        phase = terminations.position_phase(frequency, *axes)[0]
+        for name in _FIELDS:
+            field = array[name].values[index]
+            field[:] = terminations.combine(field * phase, drive[index]) / phase
+
+
+def assemble(sources: Sources, options: ImportOptions) -> xr.Dataset:
+    """The dataset. Warnings are stored in it, not issued."""
+    # Damage that overflows is refused where its result is checked.
+    with np.errstate(all="ignore"):
+        return _Assembly(sources, options).array()
+
+
+def with_notes(array: xr.Dataset, *assumptions: str, **model: Any) -> xr.Dataset:
+    """`array` with more assumptions and model keys in its provenance."""
+    old = Provenance.of(array)
+    new = replace(old, assumptions=[*old.assumptions, *assumptions], model={**old.model, **model})
+    return array.assign_attrs(provenance=new.to_json())
