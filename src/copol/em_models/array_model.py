@@ -1,0 +1,212 @@
+"""The keys that engines share when they build an array from an element and a layout."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import AfterValidator, BaseModel, Field, SerializeAsAny
+
+from copol.em_models import ENGINES
+from copol.em_models.elements import ELEMENTS
+from copol.em_models.elements.base import Element, Wire
+from copol.em_models.engine import Model
+from copol.em_models.ground import OptionalGround
+from copol.em_models.layouts import LAYOUTS
+from copol.em_models.layouts.base import Layout, Placement
+from copol.em_models.layouts.listed import Listed
+from copol.em_models.overlap import touching_solids, touching_wires
+from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real
+from copol.patterns.directions import regular_grid
+from copol.patterns.provenance import Provenance, hashed, versions
+from copol.patterns.schema import FREQUENCY_TOLERANCE
+from copol.support.config import ONE_OR_MORE, BadKey, Document, by_kind
+from copol.support.units import Angle, Distance, Frequency, format_frequency
+
+#: Grid steps in degrees that put samples on the principal planes and on round angles.
+_STEPS = (5.0, 3.0, 2.5, 2.0, 1.5, 1.0, 0.75, 0.5, 0.25)
+
+
+def _ascending(frequencies: list[float]) -> list[float]:
+    for low, high in pairwise(sorted(frequencies)):
+        if high - low <= 1e-6 * FREQUENCY_TOLERANCE * high:
+            raise ValueError(f"{format_frequency(high)} is given twice")
+    return sorted(frequencies)
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """An element at each place of a layout, in the global frame. Any ground is z = 0."""
+
+    element: Element
+    placement: Placement
+    #: What `lambda` stands for, and the shortest wavelength simulated, in metres.
+    wavelength: float
+    shortest: float
+
+    def port_names(self) -> list[str]:
+        suffixes = self.element.port_suffixes()
+        return [name + suffix for name in self.placement.names for suffix in suffixes]
+
+    def port_variables(self) -> dict[str, Any]:
+        """The dataset's `position`, `element`, `normal`, `axis` and `z0`."""
+        ports = len(self.element.port_suffixes())
+        owner = np.repeat(np.arange(len(self.placement.names)), ports)
+        frames = self.placement.frames[owner]
+        return {
+            "position": self.placement.positions[owner],
+            "element": owner,
+            "normal": frames[..., 2],
+            "axis": frames[..., 0],
+            "z0": self.element.z0,
+        }
+
+    def feed_weights(self) -> Complex:
+        """The wave into every feed of the array for a unit wave into each port: (feed, port)."""
+        weights = self.element.feed_weights(self.wavelength)
+        return np.kron(np.eye(len(self.placement.names)), weights).astype(complex)
+
+    def wires(self) -> list[list[Wire]]:
+        """Of each element."""
+        wires = self.element.wires(self.wavelength, self.shortest)
+        places = zip(self.placement.positions, self.placement.frames, strict=True)
+        return [[wire.placed(*place) for wire in wires] for place in places]
+
+    def hulls(self) -> Real:
+        """(element, point, xyz)."""
+        turned = self.element.hull(self.wavelength) @ self.placement.frames.swapaxes(1, 2)
+        return self.placement.positions[:, None] + turned
+
+    def refuse_overlap(self) -> None:
+        wires = self.wires()
+        if pair := touching_wires(wires) if wires[0] else touching_solids(self.hulls()):
+            first, second = (self.placement.names[index] for index in pair)
+            raise BadKey(
+                "layout",
+                f"elements {first} and {second} touch or overlap",
+                "Space them further apart, turn them or make them smaller",
+            )
+
+
+class ArrayModel(Model):
+    frequency: Annotated[
+        list[Frequency], Field(min_length=1), ONE_OR_MORE, AfterValidator(_ascending)
+    ]
+    design_frequency: Frequency | None = None
+    element: Annotated[Element, by_kind(ELEMENTS), SerializeAsAny()]
+    layout: Annotated[Layout, by_kind(LAYOUTS), SerializeAsAny()] = Listed.model_validate(
+        {"kind": "list", "positions": [[0, 0, 0]]}
+    )
+    ground: OptionalGround = None
+    pattern_step: Annotated[Angle, Field(ge=0.1, le=30)] | None = None
+
+    def input_files(self, document: Document) -> list[Path]:
+        return self.layout.input_files(document)
+
+    def check(self, document: Document) -> None:
+        self.geometry(document)
+
+    def geometry(self, document: Document) -> Geometry:
+        """The array in metres, checked against the engine and the ground but not for overlap."""
+        self._refuse_other_engines("element", self.element.kind, self.element.engines)
+        wavelength = self._wavelength(document)
+        placement = self.layout.place(wavelength, document)
+        if self.ground:
+            self._refuse_other_engines("ground", f"{self.ground.kind} ground", self.ground.engines)
+            lift = np.array([0.0, 0.0, self.ground.height.metres(wavelength)])
+            placement = replace(placement, positions=placement.positions + lift)
+        geometry = Geometry(
+            self.element, placement, wavelength, SPEED_OF_LIGHT / self.frequency[-1]
+        )
+        self._check_mounting(geometry)
+        return geometry
+
+    def has_infinite_ground(self) -> bool:
+        return self.ground is not None and self.ground.infinite
+
+    def pattern_grid(self, reach: float) -> tuple[Real, Real]:
+        """θ and φ for currents up to `reach` metres from a port, images included.
+
+        Such a pattern holds harmonics up to about k·reach; each gets four samples to a period.
+        Over an infinite ground θ ends at the horizon.
+        """
+        harmonics = 2 * np.pi * reach * self.frequency[-1] / SPEED_OF_LIGHT + 3
+        fitting = (step for step in _STEPS if step <= 90 / harmonics)
+        theta, phi = regular_grid(self.pattern_step or next(fitting, _STEPS[-1]))
+        return theta[theta <= 90 + 1e-9] if self.has_infinite_ground() else theta, phi
+
+    def provenance(
+        self,
+        document: Document,
+        *packages: str,
+        assumptions: Sequence[str] = (),
+        warnings: Sequence[str] = (),
+    ) -> Provenance:
+        model = self.model_dump(mode="json", exclude_none=True)
+        return Provenance(
+            engine=self.engine,
+            sources=hashed(self.input_files(document)),
+            versions=versions(*packages),
+            model=model,
+            assumptions=[*self.element.assumptions(self._wavelength(document)), *assumptions],
+            warnings=list(warnings),
+        )
+
+    def _wavelength(self, document: Document) -> float:
+        if self.design_frequency:
+            return SPEED_OF_LIGHT / self.design_frequency
+        if len(self.frequency) > 1 and (
+            _holds_wavelengths(self)
+            or self.element.sized_by_frequency()
+            or self.layout.in_wavelengths(document)
+        ):
+            raise BadKey(
+                "frequency",
+                "there are several frequencies, and sizes that depend on the wavelength",
+                "Add 'design_frequency' to say which one lambda and default sizes refer to",
+            )
+        return 2 * SPEED_OF_LIGHT / (self.frequency[0] + self.frequency[-1])
+
+    def _refuse_other_engines(self, key: str, what: str, engines: Sequence[str]) -> None:
+        if self.engine not in engines:
+            able = " or ".join(name for name in engines if name in ENGINES)
+            raise BadKey(
+                (key, "kind"),
+                f"the {self.engine} engine cannot model '{what}'",
+                f"Set 'engine' to {able}",
+            )
+
+    def _check_mounting(self, geometry: Geometry) -> None:
+        mounting, placement = self.element.mounting(), geometry.placement
+        hulls, tolerance = geometry.hulls(), 1e-9 * geometry.wavelength
+        upright = placement.frames[:, 2, 2] > 1 - 1e-12
+        standing = upright & (abs(placement.positions[:, 2]) < tolerance)
+        if mounting == "on_ground" and not (self.ground and standing.all()):
+            raise BadKey(
+                "ground" if self.ground else "element",
+                f"a {self.element.kind} is fed against the ground, and must stand upright on it",
+                "Use 'ground: infinite' with no height, or give the element a reflector",
+            )
+        if self.ground is None:
+            return
+        wires = self.element.wires(geometry.wavelength, geometry.shortest)
+        lowest = hulls[..., 2].min(axis=1) - max((wire.radius for wire in wires), default=0.0)
+        buried = (lowest < tolerance) & ~(standing & (mounting != "clear"))
+        if buried.any():
+            first = int(np.argmax(buried))
+            raise BadKey(
+                "ground",
+                f"element {placement.names[first]} is in or under the ground, the plane z = 0: "
+                f"it reaches down to z = {lowest[first]:.4g} m",
+                "Lift the array, as in 'ground: {height: 0.25 lambda}'",
+            )
+
+
+def _holds_wavelengths(value: object) -> bool:
+    if isinstance(value, Distance):
+        return value.in_wavelengths and value.value != 0
+    if isinstance(value, BaseModel):
+        value = [item for _, item in value]
+    return isinstance(value, list | tuple) and any(map(_holds_wavelengths, value))

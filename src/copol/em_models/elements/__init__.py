@@ -1,0 +1,24 @@
+"""Element kinds. Each describes itself in its own frame, whatever engine runs it."""
+
+from copol.em_models.elements.base import Element
+from copol.em_models.elements.cos_q import CosQ
+from copol.em_models.elements.crossed_dipole import CrossedDipole, CrossedShortDipole
+from copol.em_models.elements.dipole import Dipole, ShortDipole
+from copol.em_models.elements.helix import Helix
+from copol.em_models.elements.ideal import IdealDual, Isotropic
+from copol.em_models.elements.patch import DualPatch, Patch
+from copol.em_models.elements.quadrifilar_helix import QuadrifilarHelix
+
+ELEMENTS: dict[str, type[Element]] = {
+    "short_dipole": ShortDipole,
+    "dipole": Dipole,
+    "crossed_short_dipole": CrossedShortDipole,
+    "crossed_dipole": CrossedDipole,
+    "isotropic": Isotropic,
+    "ideal_dual": IdealDual,
+    "cos_q": CosQ,
+    "patch": Patch,
+    "dual_patch": DualPatch,
+    "helix": Helix,
+    "quadrifilar_helix": QuadrifilarHelix,
+}

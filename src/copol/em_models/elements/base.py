@@ -1,0 +1,115 @@
+"""What every element offers to the engines.
+
+Everything is in the element's own frame, in metres: its normal is +z and it lies along x.
+`wavelength` is always the one that `lambda` stands for.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from copol.patterns.constants import Complex, Real
+from copol.support.config import ANY_CASE, Section
+from copol.support.units import Impedance
+
+
+def _not_a_truth_value(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError(f"expected a whole number, not {str(value).lower()}")
+    return value
+
+
+Whole = Annotated[int, BeforeValidator(_not_a_truth_value)]
+Count = Annotated[Whole, Field(ge=1, le=100_000)]
+Axis = Annotated[Literal["x", "y", "z"], ANY_CASE]
+Hand = Annotated[Literal["right", "left"], ANY_CASE]
+Circular = Annotated[Literal["rhcp", "lhcp"], ANY_CASE]
+
+AXES: dict[str, Real] = dict(zip("xyz", np.eye(3), strict=True))
+#: A feed turned a quarter turn counter-clockwise gets this phase, for each hand along the normal.
+QUADRATURE = {"rhcp": -1j, "lhcp": 1j}
+
+
+@dataclass(frozen=True)
+class Wire:
+    """A round wire through `points` (n, 3). Each straight piece is one segment of a wire model.
+
+    Wires are joined where they share a point.
+    """
+
+    points: Real
+    radius: float
+    #: The piece, from `points[feed]` to `points[feed + 1]`, that is a feed's gap. A positive
+    #: voltage drives current in that direction.
+    feed: int | None = None
+
+    def placed(self, position: Real, frame: Real) -> "Wire":
+        return replace(self, points=position + self.points @ frame.T)
+
+
+class Element(Section):
+    """One radiator. A *feed* is a pair of terminals; a *port* drives one feed or several."""
+
+    #: The engines that can model it.
+    engines: ClassVar[tuple[str, ...]]
+
+    kind: str
+    z0: Impedance = 50.0
+
+    def port_suffixes(self) -> list[str]:
+        """What each port adds to the element's name."""
+        return [""]
+
+    def feed_weights(self, wavelength: float) -> Complex:
+        """The wave into each feed for a unit wave into each port: (feed, port), unit columns."""
+        return np.eye(len(self.port_suffixes()), dtype=complex)
+
+    def wires(self, wavelength: float, shortest: float) -> list[Wire]:
+        """Its wires, in pieces fit for the `shortest` wavelength. Fed ones are in feed order."""
+        return []
+
+    def hull(self, wavelength: float) -> Real:
+        """Points (n, 3) whose convex hull holds the element."""
+        wires = self.wires(wavelength, wavelength)
+        return np.concatenate([wire.points for wire in wires]) if wires else np.zeros((1, 3))
+
+    def field(self, directions: Real, wavelength: float, k: float) -> Complex:
+        """Closed-form far field (feed, ..., 3) towards unit vectors (..., 3), at any level."""
+        raise NotImplementedError(f"{self.kind} has no closed form")
+
+    def mounting(self) -> Literal["clear", "either", "on_ground"]:
+        """Whether it must be clear of a ground, may stand upright on one, or has to."""
+        return "clear"
+
+    def sized_by_frequency(self) -> bool:
+        """Whether a size that is left out follows from the design frequency."""
+        return False
+
+    def assumptions(self, wavelength: float) -> list[str]:
+        """What was chosen for the user, in sentences."""
+        return []
+
+
+class TwoFeeds(Element):
+    """An x and a y feed: a port each, or one port in quadrature if `polarization` is given."""
+
+    polarization: Circular | None = None
+
+    def port_suffixes(self) -> list[str]:
+        return [""] if self.polarization else ["x", "y"]
+
+    def feed_weights(self, wavelength: float) -> Complex:
+        if self.polarization is None:
+            return np.eye(2, dtype=complex)
+        return np.array([[1], [QUADRATURE[self.polarization]]]) / np.sqrt(2)
+
+
+def pieces(length: float, longest: float) -> int:
+    """How many equal pieces keep each within `longest`."""
+    return max(1, int(np.ceil(length / longest - 1e-6)))
+
+
+def straight(start: Real, end: Real, longest: float) -> Real:
+    return np.linspace(start, end, pieces(float(np.linalg.norm(end - start)), longest) + 1)

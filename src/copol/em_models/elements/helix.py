@@ -1,0 +1,92 @@
+"""The monofilar axial-mode helix. It rises along the normal from its origin."""
+
+from dataclasses import replace
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from copol.em_models.elements.base import Element, Hand, Whole, Wire, pieces, straight
+from copol.patterns.constants import Real
+from copol.support.config import BadKey
+from copol.support.units import Distance, Number, PositiveLength
+
+Turns = Annotated[Number, Field(gt=0, le=100)]
+_SPOKES = 8
+
+
+class Winding(Element):
+    """The keys of a wire wound on a cylinder."""
+
+    engines = ("nec", "openems")
+
+    radius: PositiveLength
+    pitch: PositiveLength
+    turns: Turns
+    wire_radius: PositiveLength | None = None
+    segments_per_turn: Annotated[Whole, Field(ge=4, le=200)] | None = None
+
+    def thickness(self, wavelength: float) -> float:
+        """The wire's radius."""
+        radius = self.radius.metres(wavelength)
+        thickness = self.wire_radius.metres(wavelength) if self.wire_radius else radius / 50
+        if thickness > radius / 2:
+            raise BadKey(
+                ("element", "wire_radius"),
+                f"{thickness:.4g} m is too thick for a helix of radius {radius:.4g} m",
+                "Check the units: a bare number is in metres",
+            )
+        return thickness
+
+    def winding(self, hand: str, wavelength: float, shortest: float, fewest: int) -> Real:
+        """Points from (radius, 0, 0) upwards, in at least `fewest` pieces to a turn."""
+        radius, pitch = self.radius.metres(wavelength), self.pitch.metres(wavelength)
+        needed = pieces(np.hypot(2 * np.pi * radius, pitch), shortest / 10)
+        count = pieces(self.turns, 1 / (self.segments_per_turn or max(fewest, needed)))
+        turn = np.linspace(0.0, self.turns, count + 1)
+        angle = 2 * np.pi * turn * (1 if hand == "right" else -1)
+        return np.stack([radius * np.cos(angle), radius * np.sin(angle), pitch * turn], axis=-1)
+
+
+class Helix(Winding):
+    """Fed on a short post against the ground, or against a reflector of its own."""
+
+    radius: PositiveLength = Distance(0.16, in_wavelengths=True)
+    pitch: PositiveLength = Distance(0.23, in_wavelengths=True)
+    turns: Turns = 6.0
+    hand: Hand = "right"
+    feed_height: PositiveLength | None = None
+    reflector_radius: PositiveLength | None = None
+
+    def mounting(self) -> Literal["clear", "on_ground"]:
+        return "clear" if self.reflector_radius else "on_ground"
+
+    def wires(self, wavelength: float, shortest: float) -> list[Wire]:
+        winding = self.winding(self.hand, wavelength, shortest, fewest=16)
+        # A post as long as the pieces beside it is what a wire model of a feed needs.
+        piece = np.linalg.norm(winding[1] - winding[0])
+        post = self.feed_height.metres(wavelength) if self.feed_height else piece
+        lift = np.array([0.0, 0.0, post])
+        rise = straight(winding[0], winding[0] + lift, max(float(piece), shortest / 10))
+        helix = Wire(np.concatenate([rise[:-1], winding + lift]), self.thickness(wavelength), 0)
+        return [helix, *self._reflector(helix, wavelength, shortest)]
+
+    def _reflector(self, helix: Wire, wavelength: float, shortest: float) -> list[Wire]:
+        """Spokes, with a ring through the foot of the post and more out to the rim."""
+        if self.reflector_radius is None:
+            return []
+        inner, outer = self.radius.metres(wavelength), self.reflector_radius.metres(wavelength)
+        if outer < 1.25 * inner:
+            raise BadKey(
+                ("element", "reflector_radius"),
+                "the reflector must be wider than the helix",
+                "Make it at least 1.25 times the helix's radius; 0.4 lambda is usual",
+            )
+        angle = np.linspace(0.0, 2 * np.pi, _SPOKES + 1)
+        spokes = np.stack([np.cos(angle), np.sin(angle), 0 * angle], axis=-1)
+        radii = np.linspace(inner, outer, pieces(outer - inner, shortest / 8) + 1)
+        ends = []
+        for here, following in zip(spokes[:-1], spokes[1:], strict=True):
+            for start, stop in zip([0.0, *radii[:-1]], radii, strict=True):
+                ends += [(start * here, stop * here), (stop * here, stop * following)]
+        return [replace(helix, points=straight(*pair, shortest / 10), feed=None) for pair in ends]

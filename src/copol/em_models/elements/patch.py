@@ -1,0 +1,132 @@
+"""Probe-fed rectangular patches. The origin is on the patch's ground, under its centre."""
+
+from dataclasses import dataclass
+from itertools import product
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+from scipy.optimize import brentq
+
+from copol.em_models.elements.base import AXES, Element, TwoFeeds
+from copol.patterns.constants import Complex, Real
+from copol.support.config import BadKey, Section
+from copol.support.units import Distance, Number, PositiveLength
+
+#: The range of cos θ over which the closed form fades at the edge of the patch's own ground.
+_SHADOW_WIDTH = 0.25
+
+
+class Substrate(Section):
+    permittivity: Annotated[Number, Field(ge=1)]
+    thickness: PositiveLength
+
+
+@dataclass(frozen=True)
+class PatchSizes:
+    """In metres. `length` is along x, and resonant."""
+
+    length: float
+    width: float
+    thickness: float
+    permittivity: float
+
+
+def effective_permittivity(width: float, thickness: float, permittivity: float) -> float:
+    return (permittivity + 1) / 2 + (permittivity - 1) / 2 / np.sqrt(1 + 12 * thickness / width)
+
+
+def fringe(width: float, thickness: float, permittivity: float) -> float:
+    """How far the field reaches past a radiating edge (Hammerstad's formula)."""
+    effective, ratio = effective_permittivity(width, thickness, permittivity), width / thickness
+    stretch = (effective + 0.3) * (ratio + 0.264) / ((effective - 0.258) * (ratio + 0.8))
+    return 0.412 * thickness * stretch
+
+
+def resonant_length(
+    wavelength: float, width: float, thickness: float, permittivity: float
+) -> float:
+    guided = wavelength / np.sqrt(effective_permittivity(width, thickness, permittivity))
+    return guided / 2 - 2 * fringe(width, thickness, permittivity)
+
+
+class RectangularPatch(Element):
+    engines = ("analytic", "openems")
+
+    substrate: Substrate = Substrate(permittivity=2.2, thickness=Distance(0.02, True))
+    length: PositiveLength | None = None
+
+    def _width(self, wavelength: float, thickness: float) -> float:
+        raise NotImplementedError
+
+    def sizes(self, wavelength: float) -> PatchSizes:
+        """Those given, and the rest from the transmission-line model (Balanis 2016, 14.2)."""
+        thickness = self.substrate.thickness.metres(wavelength)
+        permittivity = self.substrate.permittivity
+        if thickness * np.sqrt(permittivity) > wavelength / 4:
+            raise BadKey(
+                ("element", "substrate", "thickness"),
+                f"{thickness:.4g} m is over a quarter of a wavelength in the substrate",
+                "Use a thinner one, and check the unit: a bare number is in metres",
+            )
+        width = self._width(wavelength, thickness)
+        resonant = resonant_length(wavelength, width, thickness, permittivity)
+        length = self.length.metres(wavelength) if self.length else resonant
+        return PatchSizes(length, width, thickness, permittivity)
+
+    def hull(self, wavelength: float) -> Real:
+        size = self.sizes(wavelength)
+        corners = np.array(list(product((-0.5, 0.5), (-0.5, 0.5), (0.0, 1.0))))
+        return corners * (size.length, size.width, size.thickness)
+
+    def mounting(self) -> Literal["either"]:
+        return "either"
+
+    def _mode_field(self, directions: Real, wavelength: float, k: float, along: str) -> Complex:
+        """The cavity model's two radiating slots, for the mode that resonates `along` x or y.
+
+        The fade and its mirror image add up to 1, so on an infinite ground it drops out.
+        """
+        size = self.sizes(wavelength)
+        apart = size.length + 2 * fringe(size.width, size.thickness, size.permittivity)
+        slot = np.cross(AXES["z"], AXES[along])
+        pair = np.cos(k * apart / 2 * (directions @ AXES[along]))
+        aperture = np.sinc(k * size.width / (2 * np.pi) * (directions @ slot))
+        fade = (1 + np.tanh(directions[..., 2] / _SHADOW_WIDTH)) / 2
+        return 1j * (pair * aperture * fade)[..., None] * np.cross(slot, directions)
+
+
+class Patch(RectangularPatch):
+    width: PositiveLength | None = None
+
+    def _width(self, wavelength: float, thickness: float) -> float:
+        if self.width:
+            return self.width.metres(wavelength)
+        return wavelength / np.sqrt(2 * (self.substrate.permittivity + 1))
+
+    def sized_by_frequency(self) -> bool:
+        return self.length is None or self.width is None
+
+    def field(self, directions: Real, wavelength: float, k: float) -> Complex:
+        return self._mode_field(directions, wavelength, k, "x")[None]
+
+
+class DualPatch(TwoFeeds, RectangularPatch):
+    """Square, with a probe on the +x axis and one on the +y axis."""
+
+    def _width(self, wavelength: float, thickness: float) -> float:
+        if self.length:
+            return self.length.metres(wavelength)
+        substrate = thickness, self.substrate.permittivity
+        return brentq(
+            lambda side: resonant_length(wavelength, side, *substrate) - side,
+            1e-6 * wavelength,
+            wavelength,
+            xtol=1e-14 * wavelength,
+        )
+
+    def sized_by_frequency(self) -> bool:
+        return self.length is None
+
+    def field(self, directions: Real, wavelength: float, k: float) -> Complex:
+        return np.stack([self._mode_field(directions, wavelength, k, along) for along in "xy"])

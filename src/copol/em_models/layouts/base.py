@@ -1,0 +1,83 @@
+"""What every layout offers to the engines."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from copol.em_models.layouts.rotations import Rotations, Rule
+from copol.patterns.constants import Real
+from copol.support.config import BadKey, Document, Section
+
+MAX_ELEMENTS = 100_000
+
+
+@dataclass(frozen=True)
+class Placement:
+    """A point v in element n's own frame is at `positions[n] + frames[n] @ v`."""
+
+    names: list[str]
+    #: (element, 3), in metres.
+    positions: Real
+    #: (element, 3, 3). The columns are the element's x, y and z axes, after its rotation.
+    frames: Real
+    #: (element,): the rotation about the normal that `frames` includes, in degrees.
+    rotations: Real
+
+
+class Layout(Section):
+    kind: str
+    rotations: Rotations = 0.0
+
+    @abstractmethod
+    def place(self, wavelength: float, document: Document) -> Placement: ...
+
+    def input_files(self, document: Document) -> list[Path]:
+        return []
+
+    def in_wavelengths(self, document: Document) -> bool:
+        """Whether bare numbers of its own stand for wavelengths."""
+        return False
+
+    def _placement(
+        self,
+        positions: Real,
+        frames: Real | None = None,
+        names: Sequence[str] | None = None,
+        columns: int | None = None,
+    ) -> Placement:
+        """Apply the rotations to `frames`, which default to the global axes."""
+        count = len(positions)
+        if isinstance(self.rotations, Rule):
+            angles = self.rotations.angles(count, columns)
+        else:
+            if isinstance(self.rotations, list):
+                one_each("rotations", self.rotations, count)
+            angles = np.broadcast_to(self.rotations, count).astype(float)
+        turns = Rotation.from_rotvec(np.outer(np.radians(angles), [0, 0, 1])).as_matrix()
+        return Placement(
+            names=list(names or map(str, range(1, count + 1))),
+            positions=positions,
+            frames=turns if frames is None else frames @ turns,
+            rotations=angles,
+        )
+
+
+def one_each(key: str, values: Sequence[object], count: int) -> None:
+    if len(values) != count:
+        raise BadKey(
+            ("layout", key),
+            f"there are {len(values)} {key} for {count} elements",
+            "Give one for each element",
+        )
+
+
+def frames_facing(normals: Real) -> Real:
+    """The global axes tipped the shortest way from +z to each normal; about x to reach −z."""
+    hinge = np.cross([0.0, 0.0, 1.0], normals)
+    sine = np.linalg.norm(hinge, axis=1, keepdims=True)
+    hinge = np.where(sine > 0, hinge / np.where(sine > 0, sine, 1.0), [1.0, 0.0, 0.0])
+    return Rotation.from_rotvec(hinge * np.arctan2(sine, normals[:, 2:])).as_matrix()
