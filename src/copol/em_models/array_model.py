@@ -79,6 +79,16 @@ class Geometry:
         turned = self.element.hull(self.wavelength) @ self.placement.frames.swapaxes(1, 2)
         return self.placement.positions[:, None] + turned
 
+    def element_reach(self, images: bool) -> float:
+        """How far an element's currents, or their images, can be from its position."""
+        size = np.linalg.norm(self.element.hull(self.wavelength), axis=-1).max()
+        return float(size + 2 * images * self.placement.positions[:, 2].max())
+
+    def array_reach(self, images: bool) -> float:
+        """A bound on the same for the currents of all elements."""
+        spread = np.ptp(self.placement.positions, axis=0)
+        return float(np.linalg.norm(spread)) + self.element_reach(images)
+
     def refuse_overlap(self) -> None:
         wires = self.wires()
         if pair := touching_wires(wires) if wires[0] else touching_solids(self.hulls()):
@@ -136,6 +146,10 @@ class ArrayModel(Model):
         fitting = (step for step in _STEPS if step <= 90 / harmonics)
         theta, phi = regular_grid(self.pattern_step or next(fitting, _STEPS[-1]))
         return theta[theta <= 90 + 1e-9] if self.has_infinite_ground() else theta, phi
+
+    def stored_directions(self, theta: Real, phi: Real) -> int:
+        """Of a dataset on this grid, with the zeros under a ground."""
+        return len(theta) * len(phi) * (2 if self.has_infinite_ground() else 1)
 
     def provenance(
         self,

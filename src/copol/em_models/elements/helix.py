@@ -1,6 +1,7 @@
 """The monofilar axial-mode helix. It rises along the normal from its origin."""
 
 from dataclasses import replace
+from itertools import pairwise
 from typing import Annotated, Literal
 
 import numpy as np
@@ -86,7 +87,7 @@ class Helix(Winding):
         spokes = np.stack([np.cos(angle), np.sin(angle), 0 * angle], axis=-1)
         radii = np.linspace(inner, outer, pieces(outer - inner, shortest / 8) + 1)
         ends = []
-        for here, following in zip(spokes[:-1], spokes[1:], strict=True):
+        for here, following in pairwise(spokes):
             for start, stop in zip([0.0, *radii[:-1]], radii, strict=True):
                 ends += [(start * here, stop * here), (stop * here, stop * following)]
         return [replace(helix, points=straight(*pair, shortest / 10), feed=None) for pair in ends]

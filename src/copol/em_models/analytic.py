@@ -1,0 +1,113 @@
+"""Closed-form elements: matched, lossless, and blind to each other."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from copol.em_models.array_model import ArrayModel, Geometry
+from copol.em_models.memory import (
+    BYTES_PER_PATTERN_SAMPLE,
+    DEFAULT_LIMIT_GB,
+    Gigabytes,
+    refuse_above,
+)
+from copol.patterns.constants import ETA, Complex, Real, wavenumber
+from copol.patterns.directions import tangent_vectors, unit_vectors
+from copol.patterns.schema import make_array
+from copol.support.config import Document
+from copol.support.progress import task
+
+_MIRROR = np.array([1.0, 1.0, -1.0])
+_ASSUMPTION = "Elements are matched and lossless, and mutual coupling is ignored."
+
+
+class AnalyticModel(ArrayModel):
+    max_memory_gb: Gigabytes = DEFAULT_LIMIT_GB
+
+    def check(self, document: Document) -> None:
+        geometry = self.geometry(document)
+        theta, phi = self.pattern_grid(geometry.element_reach(self.has_infinite_ground()))
+        patterns = len(self.frequency) * len(geometry.port_names())
+        refuse_above(
+            self.max_memory_gb,
+            BYTES_PER_PATTERN_SAMPLE * patterns * self.stored_directions(theta, phi),
+            f"{patterns:,} patterns at {phi[1]:g}° steps",
+            "Check the units of all sizes, use fewer frequencies or a larger 'pattern_step'",
+        )
+
+    def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
+        geometry, ground = self.geometry(document), self.has_infinite_ground()
+        reach = geometry.element_reach(ground)
+        theta, phi = self.pattern_grid(reach)
+        directions = unit_vectors(theta[:, None], phi)
+        tangents = np.stack(tangent_vectors(theta[:, None], phi))
+        places = list(zip(geometry.placement.frames, geometry.placement.positions, strict=True))
+        ports = len(self.element.port_suffixes())
+        shape = (2, len(self.frequency), len(places), ports, len(theta), len(phi))
+        fields = np.empty(shape, complex)
+        with task("Computing patterns", len(self.frequency) * len(places)) as advance:
+            for index, k in enumerate(map(wavenumber, self.frequency)):
+                known: dict[tuple[bytes, float | None], Complex] = {}
+                level = None if ground else _level(geometry, k, reach, np.eye(3), None)
+                for number, (frame, position) in enumerate(places):
+                    height = float(position[2]) if ground else None
+                    if (key := (frame.tobytes(), height)) not in known:
+                        field = _field(geometry, directions, k, frame, height)
+                        field *= _level(geometry, k, reach, frame, height) if ground else level
+                        fields[:, index, number] = np.einsum("ntpx,ctpx->cntp", field, tangents)
+                        known[key] = fields[:, index, number]
+                    fields[:, index, number] = known[key]
+                    advance()
+        e_theta, e_phi = fields.reshape(2, len(self.frequency), -1, len(theta), len(phi))
+        return make_array(
+            frequency=self.frequency,
+            ports=geometry.port_names(),
+            theta=theta,
+            phi=phi,
+            provenance=self.provenance(document, assumptions=[_ASSUMPTION]),
+            coupling="none",
+            ground=ground,
+            e_theta=e_theta,
+            e_phi=e_phi,
+            **geometry.port_variables(),
+        )
+
+
+def _field(
+    geometry: Geometry, directions: Real, k: float, frame: Real, height: float | None
+) -> Complex:
+    """Of each port of one element, (port, ..., xyz), with phase referred to the element.
+
+    At `height` over a ground, its image adds −M·E(M·r̂)·exp(−2jk·height·cos θ), where M flips z.
+    """
+    element = geometry.element
+    weights = element.feed_weights(geometry.wavelength)
+
+    def direct(towards: Real) -> Complex:
+        feeds = element.field(towards @ frame, geometry.wavelength, k)
+        return np.tensordot(weights.T, feeds, axes=1) @ frame.T
+
+    if height is None:
+        return direct(directions)
+    delay = np.exp(-2j * k * height * directions[..., 2:])
+    return direct(directions) - _MIRROR * direct(directions * _MIRROR) * delay
+
+
+def _level(geometry: Geometry, k: float, reach: float, frame: Real, height: float | None) -> Real:
+    """The factor that makes each port radiate 1 W, shaped to multiply a field on a grid."""
+    # Gauss-Legendre over each half space, since some patterns have a kink between the two.
+    order = 32 + int(k * reach)
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    cosines, weights = (nodes + 1) / 2, weights / 2
+    if height is None:
+        cosines, weights = np.r_[cosines, -cosines], np.r_[weights, weights]
+    phi = np.arange(2 * order) * 180 / order
+    directions = unit_vectors(np.degrees(np.arccos(cosines))[:, None], phi)
+    intensity = (abs(_field(geometry, directions, k, frame, height)) ** 2).sum(axis=-1)
+    watts = np.pi / ETA * intensity.mean(axis=-1) @ weights
+    return 1 / np.sqrt(watts)[:, None, None, None]
+
+
+MODEL = AnalyticModel

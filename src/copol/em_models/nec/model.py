@@ -1,0 +1,141 @@
+"""The `nec` engine: an array of wire elements, each port driven with the others terminated."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import xarray as xr
+from pydantic import Field
+
+from copol.em_models.array_model import ArrayModel, Geometry
+from copol.em_models.memory import (
+    BYTES_PER_PATTERN_SAMPLE,
+    DEFAULT_LIMIT_GB,
+    Gigabytes,
+    refuse_above,
+)
+from copol.em_models.nec.currents import CurrentElements, current_elements, far_fields
+from copol.em_models.nec.rules import broken_rules
+from copol.em_models.nec.solver import BYTES_PER_SEGMENT_SQUARED, solve, wire_impedance
+from copol.em_models.nec.structure import Structure
+from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real, wavenumber
+from copol.patterns.schema import make_array
+from copol.patterns.terminations import port_voltages, s_from_y
+from copol.support.config import Document
+from copol.support.progress import Advance, task
+from copol.support.units import Number, format_frequency
+
+
+@dataclass(frozen=True)
+class Driven:
+    """For 1 W incident on each port in turn."""
+
+    s: Complex
+    lost_power: Real
+    currents: CurrentElements
+
+
+class NecModel(ArrayModel):
+    #: Of the wires, in siemens per metre. They are perfect if it is left out.
+    conductivity: Annotated[Number, Field(gt=0, le=1e12)] | None = None
+    max_memory_gb: Gigabytes = DEFAULT_LIMIT_GB
+
+    def check(self, document: Document) -> None:
+        geometry = self.geometry(document)
+        wires = self.element.wires(geometry.wavelength, geometry.shortest)
+        segments = len(geometry.placement.names) * sum(len(wire.points) - 1 for wire in wires)
+        theta, phi = self._grid(geometry)
+        patterns = len(self.frequency) * len(geometry.port_names())
+        refuse_above(
+            self.max_memory_gb,
+            BYTES_PER_SEGMENT_SQUARED * segments**2
+            + 2 * BYTES_PER_PATTERN_SAMPLE * patterns * self.stored_directions(theta, phi),
+            f"{segments:,} segments and {patterns:,} patterns at {phi[1]:g}° steps",
+            "Check the units of all sizes, use fewer elements, segments or frequencies",
+        )
+        geometry.refuse_overlap()
+
+    def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
+        geometry, ground = self.geometry(document), self.has_infinite_ground()
+        elements, variables = geometry.wires(), geometry.port_variables()
+        whole = Structure.of([wire for wires in elements for wire in wires], ground)
+        theta, phi = self._grid(geometry)
+        shape = (2, len(self.frequency), len(variables["position"]), len(theta), len(phi))
+        embedded, isolated = np.empty(shape, complex), np.empty(shape, complex)
+        s, lost = [], []
+        for index, frequency in enumerate(self.frequency):
+            k, at = wavenumber(frequency), f"at {format_frequency(frequency)}"
+            with task(f"Solving {len(whole.radii):,} segments {at}", len(whole.feeds)) as advance:
+                driven = self._drive(whole, frequency, geometry.feed_weights(), advance)
+            s.append(driven.s)
+            lost.append(driven.lost_power)
+            with task(f"Computing patterns {at}", len(theta) + len(elements)) as advance:
+                origins = variables["position"]
+                embedded[:, index] = far_fields(driven.currents, k, theta, phi, origins, advance)
+                for number, currents in enumerate(self._each_alone(geometry, frequency)):
+                    own = variables["element"] == number
+                    isolated[:, index, own] = far_fields(currents, k, theta, phi, origins[own])
+                    advance()
+        return make_array(
+            frequency=self.frequency,
+            ports=geometry.port_names(),
+            theta=theta,
+            phi=phi,
+            provenance=self.provenance(document, "PyNEC", warnings=self._doubts(geometry, whole)),
+            coupling="included",
+            ground=ground,
+            e_theta=embedded[0],
+            e_phi=embedded[1],
+            isolated_e_theta=isolated[0],
+            isolated_e_phi=isolated[1],
+            s=np.array(s),
+            lost_power=np.array(lost),
+            **variables,
+        )
+
+    def _drive(
+        self,
+        structure: Structure,
+        frequency: float,
+        weights: Complex,
+        advance: Advance = lambda: None,
+    ) -> Driven:
+        """Ports reach their feeds through ideal, matched, reciprocal networks W = `weights`.
+
+        So S = Wᵀ·S_feeds·W, and what the feeds return in other modes heats the networks' loads.
+        """
+        loads = np.zeros(len(structure.radii), complex)
+        if self.conductivity:
+            loads = wire_impedance(structure, frequency, self.conductivity)
+        solution = solve(structure, frequency, loads, advance)
+        feed_s = s_from_y(solution.admittance, self.element.z0)
+        currents = solution.currents @ port_voltages(feed_s, self.element.z0) @ weights
+        returned = feed_s @ weights
+        s = weights.T @ returned
+        absorbed = (abs(returned - weights.conj() @ s) ** 2).sum(axis=0)
+        heat = loads.real @ abs(currents) ** 2 / 2
+        return Driven(
+            s, absorbed + heat, current_elements(structure, wavenumber(frequency), currents)
+        )
+
+    def _each_alone(self, geometry: Geometry, frequency: float) -> Iterator[CurrentElements]:
+        weights = self.element.feed_weights(geometry.wavelength)
+        for wires in geometry.wires():
+            alone = Structure.of(wires, self.has_infinite_ground())
+            yield self._drive(alone, frequency, weights).currents
+
+    def _grid(self, geometry: Geometry) -> tuple[Real, Real]:
+        ground = self.has_infinite_ground()
+        # What far neighbours scatter is weak, and three samples to a period are enough for it.
+        reach = max(geometry.element_reach(ground), 0.75 * geometry.array_reach(ground))
+        return self.pattern_grid(reach)
+
+    def _doubts(self, geometry: Geometry, whole: Structure) -> list[str]:
+        names = geometry.placement.names
+        each = len(whole.radii) // len(names)
+        longest = SPEED_OF_LIGHT / self.frequency[0]
+        return broken_rules(
+            whole, geometry.shortest, longest, lambda segment: f"element {names[segment // each]}"
+        )

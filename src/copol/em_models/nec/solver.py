@@ -1,0 +1,83 @@
+"""NEC-2 through PyNEC: one factorization, then a back substitution for each feed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from PyNEC import nec_context
+from scipy.special import jve
+
+from copol.em_models.nec.rules import needs_thick_wire_kernel
+from copol.em_models.nec.structure import Structure
+from copol.patterns.constants import ETA, SPEED_OF_LIGHT, Complex
+from copol.support.errors import CopolError
+
+#: Measured: the matrix, its factors and working space.
+BYTES_PER_SEGMENT_SQUARED = 40
+#: NEC++ rounds the constants of free space. It is given the frequency at which its wavelength is
+#: the true one.
+_NEC_SPEED_OF_LIGHT = 1 / np.sqrt(4e-7 * np.pi * 8.854e-12)
+_VOLTAGE_SOURCE, _FIXED_IMPEDANCE, _PERFECT_GROUND = 0, 4, 1
+
+
+@dataclass(frozen=True)
+class Solution:
+    """For 1 V on each feed in turn (the last axis), with the other feeds shorted."""
+
+    #: (segment, feed): amperes at the middle of each segment.
+    currents: Complex
+    #: (feed, feed), in siemens.
+    admittance: Complex
+
+
+def solve(
+    structure: Structure,
+    frequency: float,
+    loads: Complex | None = None,
+    advance: Callable[[], None] = lambda: None,
+) -> Solution:
+    """`loads` are ohms in series with each segment. `advance` is called after each feed."""
+    currents = np.empty((len(structure.radii), len(structure.feeds)), complex)
+    try:
+        context = _context(structure, frequency, loads)
+        for number, segment in enumerate(structure.feeds):
+            context.ex_card(_VOLTAGE_SOURCE, 0, int(segment) + 1, 0, 1.0, 0, 0, 0, 0, 0)
+            context.xq_card(0)
+            currents[:, number] = context.get_structure_currents(number).get_current()
+            advance()
+    except RuntimeError as error:
+        raise CopolError(
+            f"NEC cannot solve these wires ({str(error).strip()}). "
+            "Look for wires that cross, touch or are thicker than their segments are long."
+        ) from error
+    if not np.isfinite(currents).all():
+        raise CopolError("NEC found no finite currents. Check the sizes and their units.")
+    return Solution(currents, currents[structure.feeds])
+
+
+def _context(structure: Structure, frequency: float, loads: Complex | None) -> nec_context:
+    context = nec_context()
+    geometry = context.get_geometry()
+    for tag, (ends, radius) in enumerate(zip(structure.ends, structure.radii, strict=True), 1):
+        geometry.wire(tag, 1, *ends.ravel().tolist(), float(radius), 1.0, 1.0)
+    context.geometry_complete(int(structure.ground))
+    if structure.ground:
+        context.gn_card(_PERFECT_GROUND, 0, 0, 0, 0, 0, 0, 0)
+    context.set_extended_thin_wire_kernel(needs_thick_wire_kernel(structure))
+    if loads is not None:
+        for tag, load in enumerate(loads.tolist(), 1):
+            if load:
+                context.ld_card(_FIXED_IMPEDANCE, tag, 1, 1, load.real, load.imag, 0.0)
+    context.fr_card(0, 1, frequency * _NEC_SPEED_OF_LIGHT / SPEED_OF_LIGHT / 1e6, 0.0)
+    return context
+
+
+def wire_impedance(structure: Structure, frequency: float, conductivity: float) -> Complex:
+    """Each segment's internal impedance, from direct current to the skin effect.
+
+    Per length it is γ·J₀(γa) / (2πaσ·J₁(γa)), with γ² = −jωμσ.
+    """
+    gamma = np.sqrt(-2j * np.pi * frequency * ETA / SPEED_OF_LIGHT * conductivity)
+    radii = structure.radii
+    ratio = jve(0, gamma * radii) / jve(1, gamma * radii)
+    return structure.lengths * gamma * ratio / (2 * np.pi * radii * conductivity)
