@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from copol.patterns.checks import check_array
     from copol.patterns.fields import far_field
     from copol.patterns.store import open_array, save_array
-    from copol.synthesis import synthesize
+    from copol.synthesis.run import synthesize
     from copol.synthesis.design import Design, open_design
 
 # Loaded on first use, so that `copol --help` does not wait for numpy.
@@ -27,7 +27,7 @@ _HOMES = {
     "read": "copol.formats",
     "save_array": "copol.patterns.store",
     "simulate": "copol.em_models",
-    "synthesize": "copol.synthesis",
+    "synthesize": "copol.synthesis.run",
 }
 
 __all__ = [

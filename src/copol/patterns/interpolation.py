@@ -90,7 +90,7 @@ class PortFields:
         stored_phi = self._stored_azimuth(t, p)
         covered = self._covered(t, stored_phi)
         if not covered.all():
-            raise self._not_covered(t[~covered], p[~covered])
+            raise self.not_covered(t[~covered], p[~covered])
         sign = np.where(self.ground & (t > 90 + ON_NODE), 0.0, sign)
         fields = np.empty((len(t), 2, len(self.ports)), complex)
         step = max(64, _CHUNK // len(self.ports))
@@ -191,7 +191,7 @@ class PortFields:
                     phi[rows[~self._covered(theta[rows], phi[rows])]] = usable[0]
         return phi
 
-    def _not_covered(self, theta: Real, phi: Real) -> InputError:
+    def not_covered(self, theta: Real, phi: Real) -> InputError:
         stored, azimuths = self._stored_theta, self._phi.nodes
         grid = (
             f"{azimuths[0]:g} to {azimuths[-1]:g}"

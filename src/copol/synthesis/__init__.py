@@ -1,0 +1,1 @@
+"""From a specification to verified weights: regions, methods, verification, metrics."""

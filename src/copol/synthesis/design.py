@@ -1,0 +1,56 @@
+"""A finished design, and its netCDF file."""
+
+import json
+import os
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import xarray as xr
+
+from copol.patterns.store import Migration, read_dataset, write_dataset
+from copol.support.errors import InputError
+
+Status = Literal["optimal", "local", "not_met", "infeasible"]
+
+FORMAT_VERSION = 1
+_MIGRATIONS: dict[int, Migration] = {}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design:
+    """Weights for an array, and what they were verified to achieve."""
+
+    #: Complex incident waves over `port`, scaled so that the co-polar beam field is 1.
+    weights: xr.DataArray
+    status: Status
+    #: Plain data; docs/results.md lists the keys.
+    metrics: dict[str, Any]
+    #: The specification as it was given.
+    specification: dict[str, Any]
+
+    def __repr__(self) -> str:
+        return f"<Design of {self.weights.sizes['port']} ports, {self.status}: {self.metrics['verdict']}>"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a file that `copol.open_design` reads. A failed write leaves what was there."""
+        attrs = {
+            "status": self.status,
+            "metrics": json.dumps(self.metrics, ensure_ascii=False, allow_nan=False),
+            "specification": json.dumps(self.specification, ensure_ascii=False),
+        }
+        dataset = xr.Dataset({"weights": self.weights}, attrs=attrs)
+        write_dataset(dataset, path, "design", FORMAT_VERSION)
+
+
+def open_design(path: str | os.PathLike[str]) -> Design:
+    """Read a design that this or any earlier release saved."""
+    dataset = read_dataset(path, "design", FORMAT_VERSION, _MIGRATIONS)
+    try:
+        metrics, specification = (
+            json.loads(dataset.attrs[n]) for n in ("metrics", "specification")
+        )
+        return Design(dataset["weights"], dataset.attrs["status"], metrics, specification)
+    except (KeyError, ValueError) as error:
+        raise InputError(
+            f"is not a whole design ({error})", file=path, hint="Synthesize it again"
+        ) from None

@@ -1,0 +1,107 @@
+"""The figures of a design, all from verification, as plain data for JSON and the report."""
+
+from typing import Any
+
+import numpy as np
+
+from copol.patterns.constants import GAIN_PER_VOLT_SQUARED, Complex
+from copol.patterns.polarization import axial_ratio_for_cross_level
+from copol.patterns.schema import is_absolute
+from copol.synthesis.problem import Problem
+from copol.synthesis.region_keys import build_region
+from copol.synthesis.search import Search
+from copol.synthesis.shapes import Outside, Union, domain_angles
+from copol.synthesis.terms import RegionTerm, Requirement
+from copol.synthesis.verification import Outcome, decibels, outcome_of, verify
+
+
+def pattern_figures(problem: Problem, x: Complex) -> dict[str, Any]:
+    """Each requirement against what `x` achieves, and the worst of each kind."""
+    outcomes = verify(problem, x)
+    rows = [_row(problem, outcome) for outcome in outcomes]
+    if problem.spec.robust:
+        for row, outcome in zip(rows, verify(problem, x, nominal=True), strict=True):
+            row["nominal_db"] = _row(problem, outcome)["achieved_db"]
+
+    def worst(kind: str, figure: str = "achieved_db") -> float | None:
+        """Entries with a polarization of their own say nothing about the beam's."""
+        entries = getattr(problem.spec, kind)
+        own = {
+            f"{kind}[{n}]" for n, e in enumerate(entries) if not getattr(e, "polarization", None)
+        }
+        values = [row[figure] for row in rows if row["key"] in own and figure in row]
+        return max(values) if values and None not in values else None
+
+    power = next((row["achieved_db"] for row in rows if row["key"] == "minimize"), None)
+    return {
+        "met": all(outcome.met for outcome in outcomes),
+        "requirements": rows,
+        "peak_sidelobe_db": _peak_sidelobe(problem, x, outcomes),
+        "sidelobe_power_db": power,
+        "cross_polarization_db": worst("cross_polarization"),
+        "axial_ratio_db": worst("cross_polarization", "axial_ratio_db"),
+    }
+
+
+def goal_value(problem: Problem, excess_db: float) -> float:
+    """The goal in its own unit. Gain is in dBi, or against the best if the level is relative."""
+    if problem.spec.goal != "gain":
+        return excess_db
+    best = np.sqrt(GAIN_PER_VOLT_SQUARED) / problem.reference.scale
+    return (decibels(best) if is_absolute(problem.array) else 0.0) - excess_db
+
+
+def _row(problem: Problem, outcome: Outcome) -> dict[str, Any]:
+    requirement = outcome.requirement
+    is_gain = requirement.key == "maximize"
+    theta, phi = outcome.direction or (None, None)
+    row: dict[str, Any] = {
+        "key": requirement.key,
+        "description": requirement.description,
+        "role": requirement.role,
+        "unit": "dB" if is_gain and not is_absolute(problem.array) else requirement.unit,
+        "limit_db": outcome.limit_db,
+        "achieved_db": goal_value(problem, outcome.achieved_db) if is_gain else outcome.achieved_db,
+        "margin_db": outcome.margin_db,
+        "met": outcome.met if requirement.role == "limit" else None,
+        "theta": theta,
+        "phi": phi,
+        "frequency_hz": outcome.frequency,
+    }
+    if requirement.circular:
+        for name, level in (
+            ("axial_ratio_db", "achieved_db"),
+            ("axial_ratio_limit_db", "limit_db"),
+        ):
+            ratio = np.inf if row[level] is None else axial_ratio_for_cross_level(row[level])
+            row[name] = ratio if np.isfinite(ratio) else None
+    return row
+
+
+def _peak_sidelobe(problem: Problem, x: Complex, outcomes: list[Outcome]) -> float | None:
+    """The highest level in any sidelobe region. Under a table that is not where the margin is least."""
+    levels = []
+    for outcome, entry in zip(outcomes, problem.spec.sidelobes, strict=False):
+        if entry.max_db is None or isinstance(entry.max_db, float):
+            levels.append(outcome.achieved_db)
+            continue
+        terms = [
+            term.without_limit()
+            for term in problem.terms
+            if term.requirement is outcome.requirement and isinstance(term, RegionTerm)
+        ]
+        levels.append(outcome_of(problem, list(terms), x).achieved_db)
+    return max(levels, default=None)
+
+
+def highest_elsewhere(problem: Problem, x: Complex) -> Outcome | None:
+    """The strongest field outside all sidelobe regions, if the data covers that much."""
+    band, domain = problem.reference, problem.domain
+    regions = [build_region(e.region, domain, problem.beam, ()) for e in problem.spec.sidelobes]
+    search = Search(Outside(Union(tuple(regions)), domain), domain, band.search_step(domain))
+    covered = band.port_fields.covers(*domain_angles(domain, search.directions))
+    if len(covered) == 0 or not covered.all():
+        return None
+    requirement = Requirement("peak", "Strongest field", "reported")
+    term = RegionTerm(requirement, band, search, component="total", state=band.state)
+    return outcome_of(problem, [term], x)

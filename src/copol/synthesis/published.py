@@ -1,0 +1,57 @@
+"""A paper's figures, for the report to set beside the computed ones. No method reads them."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from copol.support.config import BadKey, Section
+from copol.support.errors import did_you_mean
+from copol.support.units import Number
+
+_OF_THE_DESIGN = (
+    "peak_sidelobe_db",
+    "sidelobe_power_db",
+    "cross_polarization_db",
+    "axial_ratio_db",
+    "beam_axial_ratio_db",
+    "realized_gain_dbi",
+    "directivity_dbi",
+    "gain_loss_db",
+    "drr",
+)
+_OF_AN_ENTRY = re.compile(r"(\w+\[\d+\])\.(\w+)")
+
+
+class PublishedFigure(Section):
+    label: str
+    value: Number
+    #: A key of the metrics, or `sidelobes[0].achieved_db` and the like.
+    metric: str
+    #: Why the computed figure differs, if it does.
+    note: str | None = None
+
+    def computed(self, metrics: Mapping[str, Any]) -> float | None:
+        value = metrics.get(self.metric)
+        if match := _OF_AN_ENTRY.fullmatch(self.metric):
+            row = next(row for row in metrics["requirements"] if row["key"] == match[1])
+            value = row.get(match[2])
+        return None if value is None else float(value)
+
+
+class Published(Section):
+    citation: str
+    figures: list[PublishedFigure] = []
+    #: What the paper leaves open or gets wrong, and what was taken instead.
+    assumptions: list[str] = []
+
+    def check_metrics(self, sidelobes: int, cross_polarization: int) -> None:
+        valid = [*_OF_THE_DESIGN, *(f"sidelobes[{n}].achieved_db" for n in range(sidelobes))]
+        for number in range(cross_polarization):
+            valid += [f"cross_polarization[{number}].{of}_db" for of in ("achieved", "axial_ratio")]
+        for number, figure in enumerate(self.figures):
+            if figure.metric not in valid:
+                raise BadKey(
+                    ("published", "figures", number, "metric"),
+                    f"unknown metric {figure.metric!r}",
+                    did_you_mean(figure.metric, valid),
+                )

@@ -1,0 +1,125 @@
+"""From an array and a specification to a verified design."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from copol.patterns.checks import array_warnings
+from copol.patterns.provenance import Provenance, hashed, versions
+from copol.support.config import Document, Source
+from copol.synthesis import verdict
+from copol.synthesis.baselines import baselines
+from copol.synthesis.design import Design, Status
+from copol.synthesis.methods import METHODS
+from copol.synthesis.methods.result import Result
+from copol.synthesis.metrics import goal_value, highest_elsewhere, pattern_figures
+from copol.synthesis.price import price
+from copol.synthesis.problem import Problem
+from copol.synthesis.states import describe_polarization
+from copol.synthesis.tolerance import tolerance_analysis
+from copol.synthesis.verification import decibels
+
+
+def synthesize(array: xr.Dataset, spec: Source | Document) -> Design:
+    """The weights that meet a specification, given as a YAML file's path or a dict.
+
+    A specification that cannot be met is no error: `status` says so, and the weights are those
+    of the nearest design. Nothing is written.
+    """
+    problem = Problem(array, spec)
+    return assess(problem, solve(problem), method_name(problem))
+
+
+def method_name(problem: Problem) -> str:
+    return problem.spec.method or "convex"
+
+
+def solve(problem: Problem) -> Result:
+    result: Result = import_module(METHODS[method_name(problem)]).run(problem)
+    return result
+
+
+def assess(problem: Problem, result: Result, method: str | None) -> Design:
+    """Verify a method's weights, and put their price and the baselines beside them."""
+    x = problem.normalized(result.x)
+    figures = pattern_figures(problem, x)
+    status: Status = "optimal" if result.optimal else "local"
+    if not figures["met"]:
+        status = "infeasible" if result.infeasible else "not_met"
+    peak = highest_elsewhere(problem, x)
+    metrics: dict[str, Any] = {
+        "status": status,
+        "verdict": "",
+        "beam": {
+            "theta": problem.beam[0],
+            "phi": problem.beam[1],
+            "polarization": describe_polarization(problem.spec.beam.polarization),
+        },
+        "frequencies_hz": [band.frequency for band in problem.bands],
+        "goal": _goal(problem, figures, result if status == "optimal" else Result(x)),
+        **figures,
+        "conflicts": [] if figures["met"] else [asdict(item) for item in result.conflicts],
+        **price(problem, x),
+        "peak": peak
+        and peak.direction
+        and {"level_db": peak.achieved_db, "theta": peak.direction[0], "phi": peak.direction[1]},
+        "method": method,
+        "solver": result.solver,
+        "solves": result.solves,
+        "fallbacks": result.fallbacks,
+    }
+    metrics["verdict"] = verdict.verdict(metrics)
+    metrics["notes"] = [*result.notes, *verdict.notes(problem, metrics)]
+    metrics["warnings"] = _warnings(problem)
+    metrics["tolerance"] = tolerance_analysis(problem, x)
+    metrics["baselines"] = (
+        baselines(problem, figures["peak_sidelobe_db"], lambda other: solve(other).x)
+        if problem.spec.baselines
+        else []
+    )
+    metrics["provenance"] = _provenance(problem, result)
+    weights = xr.DataArray(
+        problem.reference.weights(x),
+        coords={"port": problem.array.port.values},
+        name="weights",
+        attrs={"long_name": "incident wave for a co-polar beam field of 1"},
+    )
+    # Through JSON, so that what is returned is what a stored design gives back.
+    plain, given = json.loads(json.dumps([metrics, problem.loaded.document.data], default=float))
+    return Design(weights, status, plain, given)
+
+
+def _goal(problem: Problem, figures: dict[str, Any], result: Result) -> dict[str, Any]:
+    rows = [row for row in figures["requirements"] if row["role"] == "goal"]
+    return {
+        "name": problem.spec.goal,
+        "unit": rows[0]["unit"],
+        "achieved_db": max(row["achieved_db"] for row in rows),
+        "bound_db": None if result.bound is None else goal_value(problem, decibels(result.bound)),
+        "duality_gap_db": result.duality_gap_db,
+    }
+
+
+def _warnings(problem: Problem) -> list[str]:
+    """The array's, at the frequencies that this design uses."""
+    return array_warnings(problem.array.isel(frequency=[band.index for band in problem.bands]))
+
+
+def _provenance(problem: Problem, result: Result) -> dict[str, Any]:
+    path, digest = problem.loaded.document.path, hashlib.sha256()
+    for name in ("frequency", "theta", "phi", "position", "e_theta", "e_phi"):
+        digest.update(np.ascontiguousarray(problem.array[name].values))
+    solver = [] if result.solver in (None, "native") else ["cvxpy", str(result.solver)]
+    return {
+        "specification": problem.spec.model_dump(
+            mode="json", exclude_none=True, exclude={"published"}
+        ),
+        "sources": hashed([path] if path else []),
+        "versions": versions(*solver),
+        "array": {**asdict(Provenance.of(problem.array)), "patterns_sha256": digest.hexdigest()},
+    }

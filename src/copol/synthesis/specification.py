@@ -1,0 +1,206 @@
+"""The keys of a specification file, and the rules that need no array to check."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from copol.conic import SOLVERS
+from copol.support.config import ANY_CASE, ONE_OR_MORE, BadKey, Document, Section, Source
+from copol.support.errors import did_you_mean
+from copol.support.units import Angle, Decibels, Frequency
+from copol.synthesis.excitation import Excitation, Name, Robust, Tolerance
+from copol.synthesis.methods import METHODS
+from copol.synthesis.published import Published
+from copol.synthesis.region_keys import DomainKeys, Regions, build_region
+from copol.synthesis.states import Polarization, is_circular
+
+Goal = Literal["peak_sidelobe", "sidelobe_power", "cross_polarization", "gain"]
+Level = Annotated[Decibels, Field(ge=-200, le=200)]
+Rows = Annotated[list[tuple[Angle, Level]], Field(min_length=2)]
+
+
+class Table(Section):
+    """A limit that changes with angle: `[angle, dB]` rows, joined by straight lines."""
+
+    off_beam: Rows | None = None
+    theta: Rows | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _names_its_angle(cls, data: Any) -> Any:
+        if isinstance(data, list):
+            raise BadKey(
+                (),
+                "a table must say which angle it is over",
+                "Write {off_beam: [[angle, dB], ...]} or {theta: [[angle, dB], ...]}",
+            )
+        return data
+
+    @model_validator(mode="after")
+    def _ascends(self) -> Self:
+        if (self.off_beam is None) == (self.theta is None):
+            raise ValueError("give either off_beam or theta")
+        angles = [angle for angle, _ in self.rows]
+        if angles != sorted(angles):
+            raise ValueError("the angles must ascend. Give an angle twice for a step")
+        if self.off_beam and not 0 <= angles[0] <= angles[-1] <= 180:
+            raise ValueError("angles from the beam lie within 0..180. Use theta for signed angles")
+        return self
+
+    @property
+    def rows(self) -> list[tuple[float, float]]:
+        return self.off_beam or self.theta or []
+
+
+def _table_or_level(value: Any) -> Any:
+    return Table.model_validate(value) if isinstance(value, Mapping | list) else value
+
+
+Limit = Annotated[Level | Table | None, BeforeValidator(_table_or_level)]
+
+
+class Beam(Section):
+    theta: Annotated[Angle, Field(ge=-180, le=180)]
+    phi: Angle | None = None
+    polarization: Polarization
+    pure: bool = False
+    #: `e_theta` fixes only Re E_θ, as Fuchs and Fuchs (2011) do in their equation 11.
+    normalization: Annotated[Literal["co_polar", "e_theta"], ANY_CASE] = "co_polar"
+
+
+class Sidelobes(Section):
+    region: Regions
+    max_db: Limit = None
+    component: Annotated[Literal["total", "co", "cross"], ANY_CASE] = "total"
+
+    @property
+    def has_limit(self) -> bool:
+        return self.max_db is not None
+
+
+class CrossPolarization(Section):
+    region: Regions
+    max_db: Limit = None
+    max_axial_ratio_db: Annotated[Decibels, Field(gt=0, le=100)] | None = None
+    relative_to: Annotated[Literal["local", "beam"], ANY_CASE] = "local"
+    polarization: Polarization | None = None
+    pure: bool = False
+
+    @model_validator(mode="after")
+    def _one_limit(self) -> Self:
+        if (self.max_db is not None) + (self.max_axial_ratio_db is not None) + self.pure > 1:
+            raise ValueError("give only one of max_db, max_axial_ratio_db and pure")
+        if self.max_axial_ratio_db is not None and self.relative_to == "beam":
+            raise BadKey("relative_to", "an axial ratio is always local", "Remove this key")
+        if self.polarization == "any":
+            raise BadKey("polarization", "'any' is for the beam only", "Name a polarization")
+        return self
+
+    @property
+    def has_limit(self) -> bool:
+        return self.max_db is not None or self.max_axial_ratio_db is not None or self.pure
+
+
+def _entries(value: Any) -> Any:
+    return [] if value is None else [value] if isinstance(value, Mapping) else value
+
+
+class Specification(Section):
+    array: Name | None = None
+    description: str | None = None
+    frequency: Annotated[
+        Annotated[list[Frequency], ONE_OR_MORE, Field(min_length=1)] | Literal["all"] | None,
+        ANY_CASE,
+    ] = None
+    domain: DomainKeys = DomainKeys()
+    beam: Beam
+    sidelobes: Annotated[list[Sidelobes], BeforeValidator(_entries)] = []
+    cross_polarization: Annotated[list[CrossPolarization], BeforeValidator(_entries)] = []
+    minimize: Annotated[
+        Literal["peak_sidelobe", "sidelobe_power", "cross_polarization"] | None, ANY_CASE
+    ] = None
+    maximize: Annotated[Literal["gain"] | None, ANY_CASE] = None
+    excitation: Excitation = Excitation()
+    robust: Robust | None = None
+    tolerance: Tolerance | None = None
+    baselines: bool = True
+    method: Annotated[str | None, ANY_CASE] = None
+    solver: Annotated[str | None, ANY_CASE] = None
+    published: Published | None = None
+
+    @property
+    def goal(self) -> Goal:
+        """As stated; else what the entries without a limit imply, or else the most gain."""
+        stated = self.minimize or self.maximize
+        if stated:
+            return stated
+        if any(not entry.has_limit for entry in self.sidelobes):
+            return "peak_sidelobe"
+        if any(not entry.has_limit for entry in self.cross_polarization):
+            return "cross_polarization"
+        return "gain"
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for key, valid in (("method", METHODS), ("solver", SOLVERS)):
+            if (name := getattr(self, key)) is not None and name not in valid:
+                raise BadKey(key, f"unknown {key} {name!r}", did_you_mean(name, valid))
+        self._check_goal()
+        self._check_directions()
+        for index, entry in enumerate(self.cross_polarization):
+            wanted = entry.polarization or self.beam.polarization
+            if entry.max_axial_ratio_db is not None and not is_circular(wanted):
+                raise BadKey(
+                    ("cross_polarization", index, "max_axial_ratio_db"),
+                    "an axial ratio limit needs circular polarization",
+                    "Use max_db",
+                )
+        if self.published:
+            self.published.check_metrics(len(self.sidelobes), len(self.cross_polarization))
+        return self
+
+    @property
+    def beam_direction(self) -> tuple[float, float]:
+        return self.domain.direction(self.beam.theta, self.beam.phi)
+
+    def _check_directions(self) -> None:
+        domain, beam = self.domain.build(), self.beam_direction
+        for kind in ("sidelobes", "cross_polarization"):
+            for index, entry in enumerate(getattr(self, kind)):
+                build_region(entry.region, domain, beam, (kind, index, "region"))
+
+    def _check_goal(self) -> None:
+        if self.minimize and self.maximize:
+            raise BadKey("maximize", "there can be only one goal", "Remove minimize or maximize")
+        free = {
+            kind: any(not entry.has_limit for entry in getattr(self, kind))
+            for kind in ("sidelobes", "cross_polarization")
+        }
+        if not (self.minimize or self.maximize) and all(free.values()):
+            raise BadKey(
+                "sidelobes",
+                "both sidelobes and cross_polarization have entries without a limit",
+                "Say which to act on with 'minimize'",
+            )
+        kind = "cross_polarization" if self.minimize == "cross_polarization" else "sidelobes"
+        if self.minimize and not free[kind]:
+            raise BadKey(
+                "minimize",
+                f"there is nothing for {self.minimize} to act on",
+                f"Add an entry to {kind} with a region and no limit",
+            )
+
+
+@dataclass(frozen=True)
+class LoadedSpecification:
+    spec: Specification
+    document: Document
+
+
+def load_specification(source: Source | Document) -> LoadedSpecification:
+    """Validate a specification file or dict, as far as that can be done without the array."""
+    document = Document.load(source)
+    spec = document.validate(Specification)
+    return LoadedSpecification(spec, document)
