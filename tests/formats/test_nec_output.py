@@ -60,7 +60,7 @@ def test_the_idle_ports_loads_do_not_matter(tmp_path, shorted, loads):
 def test_runs_in_one_file_and_fields_at_a_range(tmp_path, shorted):
     cards = "\n".join(f"EX 0 {tag} 6 0 1 0\n{PATTERN} 100" for tag in (1, 2))
     array = copol.read(nec2c(tmp_path, "both", cards))
-    assert list(array.port) == ["1:6", "2:17"]
+    assert list(array.port) == ["1:6", "2:6"]
     assert_same(array, shorted)
 
 

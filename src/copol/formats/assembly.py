@@ -1,7 +1,6 @@
 """From the files of one array to its dataset, with every assumption written down."""
 
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,8 @@ from copol.formats.placement import (
     refer,
 )
 from copol.formats.port_tables import read_calibration
-from copol.formats.recognition import FEKO
+from copol.formats.recognition import FEKO, SAVED
+from copol.formats.saved import adjusted
 from copol.formats.sources import Sources
 from copol.patterns import terminations
 from copol.patterns.constants import Complex
@@ -42,6 +42,7 @@ class _Assembly:
         self.variables: dict[str, Any] = {}
         #: (frequency, file's port, port): how the files' patterns add up to matched ones.
         self.drive: Complex | None = None
+        self.nec_feeds: dict[str, Any] = {}
 
     def array(self) -> xr.Dataset:
         loaded, options = self.loaded, self.options
@@ -53,7 +54,7 @@ class _Assembly:
         placement = place(loaded, self.sources, options, self.notes)
         factors, absolute = self._levels()
         if self.sources.calibration:
-            factors *= read_calibration(self.sources.calibration, loaded.ports, loaded.frequency)
+            factors *= read_calibration(self.sources.calibration, loaded.ports)
             self.notes.append(f"The patterns are multiplied by {self.sources.calibration.name}.")
             self.variables = {k: v for k, v in self.variables.items() if k in ("s", "z0")}
         array = self._stacked(factors, placement, absolute and options.level != "relative")
@@ -86,7 +87,7 @@ class _Assembly:
         s, z0 = network.at(self.loaded.frequency, self.notes)
         if z0.imag.any() and (abs(z0.imag) < 0.05 * z0.real).all():
             self.notes.append("The small imaginary part of the port impedances is left out.")
-            z0 = z0.real + 0j
+            z0 = z0.real.astype(complex)
         elif z0.imag.any():
             self.warnings.append(
                 f"{network.path.name} has complex port impedances, and its S is taken as that of "
@@ -101,6 +102,7 @@ class _Assembly:
         if any(pattern.circuit for pattern in loaded):
             nec = nec_ports(loaded, options, has_s, self.notes)
             if nec.s is not None:
+                self.nec_feeds = {"feeds": dict(zip(loaded.ports, nec.feeds, strict=True))}
                 self.notes += ["The Touchstone file is not used."] if has_s else []
                 self.variables, self.drive = {"s": nec.s, "z0": nec.z0}, nec.drive
             elif nec.termination != "matched":
@@ -218,9 +220,10 @@ class _Assembly:
             for path, lines in empty.items()
             if lines
         ]
+        reports += dict.fromkeys(text for pattern in self.loaded for text in pattern.warnings)
         self.warnings += reports[:6]
         if len(reports) > 6:
-            self.warnings.append(f"{len(reports) - 6} more files have empty cells.")
+            self.warnings.append(f"{len(reports) - 6} more files have gaps.")
         absent = [
             name
             for name in _FIELDS
@@ -231,15 +234,13 @@ class _Assembly:
         self.notes += [f"The files hold no {name}: it is unknown, not zero." for name in absent]
 
     def _provenance(self) -> Provenance:
-        model = self.options.model_dump(exclude_none=True, include=set(ImportOptions.model_fields))
-        for key in ("touchstone", "positions", "calibration"):
-            if isinstance(model.get(key), str):
-                model[key] = Path(model[key]).name
+        model = self.options.as_stored()
+        formats = ", ".join(dict.fromkeys(self.sources.kinds.values()))
         return Provenance(
             engine="import",
             sources=hashed(self.sources.files()),
             versions=versions(*["scikit-rf"] * bool(self.sources.touchstone)),
-            model={"format": ", ".join(dict.fromkeys(self.sources.kinds.values())), **model},
+            model={"format": formats, **model, **self.nec_feeds},
             assumptions=list(dict.fromkeys(self.notes)),
             warnings=list(dict.fromkeys(self.warnings)),
         )
@@ -256,13 +257,8 @@ def _combine(array: xr.Dataset, drive: Complex) -> None:
 
 def assemble(sources: Sources, options: ImportOptions) -> xr.Dataset:
     """The dataset. Warnings are stored in it, not issued."""
+    if SAVED in sources.kinds.values():
+        return adjusted(sources, options)
     # Damage that overflows is refused where its result is checked.
     with np.errstate(all="ignore"):
         return _Assembly(sources, options).array()
-
-
-def with_notes(array: xr.Dataset, *assumptions: str, **model: Any) -> xr.Dataset:
-    """`array` with more assumptions and model keys in its provenance."""
-    old = Provenance.of(array)
-    new = replace(old, assumptions=[*old.assumptions, *assumptions], model={**old.model, **model})
-    return array.assign_attrs(provenance=new.to_json())

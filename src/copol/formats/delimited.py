@@ -4,12 +4,13 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from copol.formats.scanning import LARGEST, Text, is_blank, number, shown
+from copol.formats.scanning import LARGEST, Text, is_blank, number, plain_rows, shown
 from copol.patterns.constants import Real
 from copol.support.errors import InputError
 
@@ -91,22 +92,24 @@ def _layout(lines: list[str], separator: str | None, numeric: np.ndarray) -> Lay
         is_whole = len(row) == width and (shares > 0.8).any() and shares.all()
         if is_whole or (shares > 0.8).sum() > max(numeric.sum() / 2, 2):
             above = [line for line in lines[:start] if re.search(r"\w", line)]
-            return Layout(separator, width, start, _titles(above, separator, width))
+            return Layout(separator, width, start, _titles(above, separator, numeric))
     return None
 
 
-def _titles(above: list[str], separator: str | None, width: int) -> list[str]:
+def _titles(above: list[str], separator: str | None, numeric: np.ndarray) -> list[str]:
+    width = len(numeric)
+    # Separators at the end of the rows make columns that need no title.
+    needed = max(np.flatnonzero(numeric), default=0) + 1 if separator else width
     units = [""] * width
     for line in above[:-4:-1]:
         line = line.lstrip("#%!/ ")
         # Where blanks separate, they also stand inside titles: `Abs(Phi  )[V  ]`, `Theta (deg)`.
-        grouped = re.findall(r"(?:[^\s\[(]|\s*\[[^\]]*\]|\s*\([^)]*\))+", line)
+        grouped = re.findall(r"(?:[^\s\[(]|\s*\[[^\]]*\]|\s*\([^)]*\))+", line[:20_000])
         splits = [cells(line, separator), grouped, re.split(r"\s{2,}|\t", line.strip())]
-        for row in splits[: 3 if separator in (None, "\t") else 1]:
-            row = row[:width] if not any(row[width:]) else row
-            row = [*row, ""] if separator and len(row) == width - 1 and row[-1:] != [""] else row
-            if len(row) != width or sum(map(bool, row)) < 2:
+        for row in splits[: 3 if separator in (None, "\t") or str(separator) not in line else 1]:
+            if len(row) < needed or any(row[width:]) or sum(map(bool, row)) < 2:
                 continue
+            row = (row + [""] * width)[:width]
             if all(_UNIT.fullmatch(cell) for cell in row) and not any(units):
                 units = [cell.strip("[]()") for cell in row]
                 break
@@ -125,6 +128,7 @@ class Table:
             raise InputError("holds no table of numbers", file=path, hint="Check the file")
         self.titles, self.width, self.title_line = layout.titles, layout.width, layout.start or None
         self._numbers: Real | None = None
+        self._complete: dict[int, Real] = {}
         self._cells: list[tuple[str, ...]] = []
         if not self._read_clean(text.lines, layout):
             self._read_cells(text, layout)
@@ -134,14 +138,9 @@ class Table:
 
     def _read_clean(self, lines: list[str], layout: Layout) -> bool:
         body = lines[layout.start : len(lines) - (not lines[-1])]
-        try:
-            table = np.loadtxt(
-                body, delimiter=layout.separator, comments=None, quotechar='"', ndmin=2
-            )
-        except ValueError:
+        if (table := plain_rows(body, layout.separator, self.width)) is None:
             return False
-        if table.shape != (len(body), self.width):
-            return False
+        self._body, self._separator = body, layout.separator
         self._numbers, self.lines = table, layout.start + 1 + np.arange(len(body))
         return True
 
@@ -168,7 +167,7 @@ class Table:
 
     def text(self, column: int) -> list[str]:
         if self._numbers is not None:
-            return [f"{value:.15g}" for value in self._numbers[:, column]]
+            return [line.split(self._separator)[column].strip() for line in self._body]
         return list(self._cells[column])
 
     def numbers(self, column: int, word: int | None = None, in_db: bool = False) -> Real:
@@ -186,12 +185,17 @@ class Table:
         return values
 
     def complete(self, column: int) -> Real:
-        values = self.numbers(column)
+        if column not in self._complete:
+            self._complete[column] = self.numbers(column)
+        values = self._complete[column]
         if (empty := np.isnan(values)).any():
             raise self.error(f"{self.name(column)} has no value", "Fill it in", int(empty.argmax()))
         return values
 
     def _parsed(self, found: list[str], column: int) -> Real:
+        with suppress(ValueError):
+            if "_" not in "".join(found):
+                return np.array(found, float)
         values = [np.nan if cell.lower() in _EMPTY else number(cell) for cell in found]
         if None in values:
             row = values.index(None)

@@ -24,6 +24,8 @@ class Grid:
     #: (component, first, second); NaN where no row has a value.
     values: Complex
     assumptions: list[str] = field(default_factory=list)
+    #: How many directions of the grid have no row.
+    unlisted: int = 0
 
 
 def gridded(
@@ -52,9 +54,10 @@ def gridded(
     cell = row * len(b) + column
     grid = np.full((len(values), cells), np.nan + 0j)
     grid[:, cell] = values
-    if np.bincount(cell).max() > 1:
+    rows_in = np.bincount(cell, minlength=cells)
+    if rows_in.max() > 1:
         grid = _averaged(cell, values, cells, file, lines, notes)
-    return Grid(a, b, grid.reshape(-1, len(a), len(b)), notes)
+    return Grid(a, b, grid.reshape(-1, len(a), len(b)), notes, int((rows_in == 0).sum()))
 
 
 def _axis(angles: Real) -> tuple[Real, NDArray[np.intp]]:

@@ -48,7 +48,6 @@ class _Run:
     circuit: Circuit
     ground: bool
     power: float = 0.0
-    tags: list[str] = field(default_factory=list)
     #: Rows of line, θ, φ and the two components.
     tables: list[np.ndarray] = field(default_factory=list)
 
@@ -144,7 +143,7 @@ class _Listing:
             # NEC-5 puts a source at one end of an element, and prints currents at the middles.
             self.nodal = len(row) == 12
             run.circuit.sources[int(row[1])] = complex(*row[-9:-7]), complex(*row[-7:-5])
-            run.tags.append(f"{row[0]:g}:{row[1]:g}")
+            run.circuit.places[int(row[1])] = self._place(int(row[0]), int(row[1]))
             run.power += row[-1]
         for kind, tag, first, last, *values in self.loads:
             if (impedance := _lumped(kind, values, run.frequency)) is not None:
@@ -154,10 +153,13 @@ class _Listing:
             for tag, place in (card[0:2], card[2:4]):
                 run.circuit.networked.update(self._numbered(tag, place, place))
         # 4nec2 makes a current source of a voltage source on a far wire, tagged from 9901 up.
-        run.circuit.has_dummy = bool(self.networks) and any(
-            re.match(r"99\d\d:", tag) for tag in run.tags
-        )
+        tags = [tag for tag, _ in run.circuit.places.values()]
+        run.circuit.has_dummy = bool(self.networks) and any(9900 < tag < 10000 for tag in tags)
         self.runs.append(run)
+
+    def _place(self, tag: int, segment: int) -> tuple[int, int]:
+        tagged = self._numbered(tag, 0, 0)
+        return tag, tagged.index(segment) + 1 if segment in tagged else segment
 
     def _numbered(self, tag: float, first: float, last: float) -> list[int]:
         """The segments `first` to `last` of those with `tag`; tag 0 counts all, place 0 is all."""
@@ -244,9 +246,7 @@ def read(path: Path, options: ImportOptions) -> list[Pattern]:
 
 
 def _driven(run: _Run) -> str:
-    """Tag and segment of each source, less those made tiny to have their current printed."""
-    volts = [abs(voltage) for voltage, _ in run.circuit.sources.values()]
-    return "+".join(tag for tag, v in zip(run.tags, volts, strict=False) if v > 1e-4 * max(volts))
+    return "+".join("{}:{}".format(*run.circuit.places[feed]) for feed in run.circuit.feeds())
 
 
 def _as_pattern(path: Path, run: _Run, port: str | None) -> Pattern:

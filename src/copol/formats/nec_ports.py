@@ -5,7 +5,7 @@ are A = (V + Z₀I)/√(8Z₀) and the outgoing ones B. Then S = BA⁻¹, and th
 A⁻¹ are the matched ones, whatever the idle ports were loaded with.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -29,6 +29,8 @@ class NecPorts:
     drive: Complex | None = None
     s: Complex | None = None
     z0: Real | None = None
+    #: Each port's tag, segment and the resistance in series that is no part of the antenna.
+    feeds: list[list[float]] = field(default_factory=list)
 
 
 def _circuit(pattern: Pattern) -> Circuit:
@@ -38,9 +40,7 @@ def _circuit(pattern: Pattern) -> Circuit:
 
 
 def _feeds(pattern: Pattern) -> list[int]:
-    """The driven segments. A tiny source only makes NEC print a port's current."""
-    volts = {segment: abs(source[0]) for segment, source in _circuit(pattern).sources.items()}
-    feeds = [segment for segment, size in volts.items() if size > 1e-4 * max(volts.values())]
+    feeds = _circuit(pattern).feeds()
     if not feeds:
         raise pattern.error("its sources are all zero", "Drive one port")
     return feeds
@@ -72,8 +72,12 @@ def nec_ports(loaded: Loaded, options: ImportOptions, has_s: bool, notes: list[s
     obstacle = next(filter(None, map(_obstacle, loaded.patterns)), None)
     if obstacle is None:
         parts = [_converted(runs, options, notes) for runs in loaded.patterns]
-        drive, s, z0 = map(np.array, zip(*parts, strict=True))
-        return NecPorts(np.ones(z0.shape, complex), "matched", drive, s, z0)
+        drive, s, z0, generators = map(np.array, zip(*parts, strict=True))
+        feeds = [
+            [*_circuit(run).places[_feeds(run)[0]], float(resistance)]
+            for run, resistance in zip(loaded.patterns[0], generators[0], strict=True)
+        ]
+        return NecPorts(np.ones(z0.shape, complex), "matched", drive, s, z0, feeds)
     if options.termination is None or (options.termination != "matched" and not has_s):
         raise first.error(
             f"S-parameters cannot be worked out from these runs: {obstacle}",
@@ -123,7 +127,8 @@ def _obstacle(runs: list[Pattern]) -> str | None:
 
 def _converted(
     runs: list[Pattern], options: ImportOptions, notes: list[str]
-) -> tuple[Complex, Complex, Real]:
+) -> tuple[Complex, Complex, Real, Real]:
+    """A⁻¹, S, z0 and the generators' resistances at one frequency."""
     ports = [_feeds(run)[0] for run in runs]
     circuits = [_circuit(run) for run in runs]
     loads = np.array([[c.loads.get(port, 0j) for c in circuits] for port in ports], complex)
@@ -158,7 +163,7 @@ def _converted(
     if not np.linalg.cond(incident) < 1e8:
         raise runs[-1].error("the runs are not independent", "Drive one port in each")
     drive: Complex = np.linalg.inv(incident).astype(complex)
-    return drive, outgoing @ drive, z0
+    return drive, outgoing @ drive, z0, own.real * is_generator
 
 
 def _check_termination(runs: list[Pattern], outside: Complex, options: ImportOptions) -> str:

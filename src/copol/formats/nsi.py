@@ -31,7 +31,7 @@ def read(path: Path, options: ImportOptions) -> list[Pattern]:
     text = Text(path)
     prose = ""
     while not _TITLE.search(text.peek() or ""):
-        prose += text.take("the first table").lower() + "\n"
+        prose += " ".join(text.take("the first table").lower().split()) + "\n"
     if not re.search(r"far.field", prose.partition("near-field")[0]):
         raise text.error("is a listing of a near field", "List the far field")
     if not re.search(r"th-phi\W+polarization\W+l2\W+eth-eph", prose) or any(

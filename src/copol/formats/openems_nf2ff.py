@@ -15,6 +15,17 @@ _MOST_VALUES_PER_BYTE = 20
 _RUN_AGAIN = "Run nf2ff again"
 
 
+def is_foreign(path: Path) -> bool:
+    """Whether an HDF5 file is not one of copol's own, which are HDF5 underneath."""
+    import h5py
+
+    try:
+        with h5py.File(path, "r") as file:
+            return "copol" not in str(file.attrs.get("format", ""))
+    except Exception:  # reading it will say what is wrong
+        return True
+
+
 def read(path: Path, options: ImportOptions) -> list[Pattern]:
     import h5py
 

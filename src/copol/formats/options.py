@@ -5,6 +5,7 @@ These are the keywords of `copol.read`, the keys of `engine: import` and the fla
 """
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
@@ -119,6 +120,14 @@ class ImportOptions(Section):
     az_el: Annotated[Literal["z_up", "az_over_el", "el_over_az"], ANY_CASE] | None = Field(
         None, description="For a table over azimuth and elevation: what those angles mean."
     )
+
+    def as_stored(self) -> dict[str, Any]:
+        """The options that are given, with files by their names alone."""
+        stored = self.model_dump(exclude_none=True, include=set(ImportOptions.model_fields))
+        for key in ("touchstone", "positions", "calibration"):
+            if isinstance(stored.get(key), str):
+                stored[key] = Path(stored[key]).name
+        return stored
 
     @model_validator(mode="after")
     def _consistent(self) -> "ImportOptions":

@@ -23,6 +23,8 @@ class Circuit:
 
     #: Voltage and current of each source.
     sources: dict[int, tuple[complex, complex]] = field(default_factory=dict)
+    #: The tag of each source's wire, and its place among that tag's segments, as an EX card has.
+    places: dict[int, tuple[int, int]] = field(default_factory=dict)
     currents: dict[int, complex] = field(default_factory=dict)
     #: Lumped impedance in series with the segment.
     loads: dict[int, complex] = field(default_factory=dict)
@@ -31,6 +33,11 @@ class Circuit:
     #: A source stands on a dummy wire, so its voltage and current are not the port's.
     has_dummy: bool = False
     centres: Mapping[int, list[float]] = field(default_factory=dict)
+
+    def feeds(self) -> list[int]:
+        """The driven segments. A tiny source only makes NEC print a port's current."""
+        volts = {segment: abs(source[0]) for segment, source in self.sources.items()}
+        return [segment for segment, size in volts.items() if size > 1e-4 * max(volts.values())]
 
 
 @dataclass
@@ -71,6 +78,7 @@ class Pattern:
     #: Lines of a table on which a cell of this pattern is empty.
     empty_lines: list[int] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def hertz(self) -> float:

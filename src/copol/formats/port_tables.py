@@ -91,8 +91,8 @@ def read_positions(path: Path, ports: list[str], wavelength: float, notes: list[
     return position[_rows_of(table, ports, _name_column(titles))]
 
 
-def read_calibration(path: Path, ports: list[str], frequency: Real) -> Complex:
-    """The factor for each pattern, as (frequency, port)."""
+def read_calibration(path: Path, ports: list[str]) -> Complex:
+    """The factor for each port's pattern."""
     table = Table(path)
     titles = _titles(table)
     example = "Title the columns: port, gain_db, phase_deg"
@@ -117,4 +117,4 @@ def read_calibration(path: Path, ports: list[str], frequency: Real) -> Complex:
             raise table.error("the gain is out of range", "Give it in dB", int(wild.argmax()))
         angle = table.complete(phase[0]) * ANGLE_UNITS[phase[1]] if phase else none
         factors = polar(10 ** (level / 20), angle)
-    return np.tile(factors[_rows_of(table, ports, _name_column(titles))], (len(frequency), 1))
+    return np.asarray(factors[_rows_of(table, ports, _name_column(titles))], complex)

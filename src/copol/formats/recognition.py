@@ -39,6 +39,7 @@ TOUCHSTONE, DECK, HDF5, TABLE, FEKO = (
     "table",
     "FEKO .ffe",
 )
+SAVED = "copol array"
 
 #: Tried in this order; a table is what is left.
 FORMATS = {
@@ -54,6 +55,8 @@ FORMATS = {
     TABLE: Format(tables.recognises, tables.read),
 }
 _TESTS = {
+    # The surest and quickest test goes first, as an export may have a thousand such files.
+    "HFSS .ffd": hfss_ffd.recognises,
     **{name: test for name, (test, _) in MANIFESTS.items()},
     TOUCHSTONE: touchstone.recognises,
     DECK: nec_output.is_deck,
@@ -95,9 +98,9 @@ def _decode_start(data: bytes, path: Path) -> str:
 
 
 def kind_of(path: Path) -> str | None:
-    """A key of `FORMATS` or `MANIFESTS`, `TOUCHSTONE`, `DECK`, or None."""
+    """A key of `FORMATS` or `MANIFESTS`, `TOUCHSTONE`, `DECK`, `SAVED`, or None."""
     if read_bytes(path, len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE:
-        return HDF5
+        return HDF5 if openems_nf2ff.is_foreign(path) else SAVED
     head = head_of(path)
     if not head:
         raise InputError("is empty", file=path, hint="Export or copy the file again")

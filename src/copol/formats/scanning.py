@@ -1,10 +1,13 @@
 """Numbers from text files, however they are separated and spelt, with the line of every fault."""
 
+import csv
+import io
 import math
 import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from copol.patterns.constants import Real
 from copol.support.errors import InputError
@@ -14,6 +17,8 @@ from copol.support.text import read_text
 LARGEST = 1e100
 EXPORT_AGAIN = "Export or copy the file again"
 
+#: pandas parses twice as fast as numpy, and takes a millisecond to start.
+_MANY_ROWS = 2000
 _PADDING = " \t,;\"'\xa0\x0c"
 _PLAIN = str.maketrans({"−": "-", "\xa0": " ", '"': " ", "'": " "})
 _DECIMAL_COMMA = re.compile(r"[-+]?(?:\d+(?:,\d+)?|,\d+)(?:[eEdD]?[-+]\d+|[eEdD]\d+)?")
@@ -72,6 +77,26 @@ def unpadded(line: str) -> str:
 def shown(text: str) -> str:
     text = " ".join(text.split())
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def plain_rows(lines: list[str], separator: str | None, width: int) -> Real | None:
+    """(line, width), or None unless every line is `width` ordinary numbers."""
+    try:
+        if len(lines) < _MANY_ROWS:
+            table = np.loadtxt(lines, comments=None, delimiter=separator, ndmin=2)
+        else:
+            stream = io.BytesIO("\n".join(lines).encode())
+            table = pd.read_csv(
+                stream,
+                sep=separator or r"\s+",
+                header=None,
+                dtype=float,
+                na_filter=False,
+                quoting=csv.QUOTE_NONE,
+            ).to_numpy()
+    except ValueError:
+        return None
+    return table if table.shape == (len(lines), width) else None
 
 
 class Text:
@@ -165,16 +190,13 @@ class Text:
         return table
 
     def _clean(self, count: int, width: int) -> Real | None:
-        """The rows by numpy's own parser, if it finds nothing unusual in them."""
+        """The rows by a compiled parser, if it finds nothing unusual in them."""
         lines = self.lines[self.line : self.line + count]
         if not lines:
             return None
         mark = next((mark for mark in ";," if mark in lines[0] and "." in lines[0]), None)
-        try:
-            table = np.loadtxt(lines, comments=None, delimiter=mark, ndmin=2)
-        except ValueError:
-            return None
-        return table if table.shape == (count, width) and abs(table).max() < LARGEST else None
+        table = plain_rows(lines, mark, width)
+        return table if table is not None and abs(table).max() < LARGEST else None
 
     def check_last_number(self) -> None:
         """Refuse a file that ends inside its last number, as the rows above it show."""

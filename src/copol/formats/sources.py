@@ -11,7 +11,7 @@ from copol.formats import tables
 from copol.formats.column_map import check_keys
 from copol.formats.manifests import MANIFESTS, Entry, exists
 from copol.formats.options import ESTIMATE, ImportOptions
-from copol.formats.recognition import DECK, FORMATS, TABLE, TOUCHSTONE, head_of, kind_of
+from copol.formats.recognition import DECK, FORMATS, SAVED, TABLE, TOUCHSTONE, head_of, kind_of
 from copol.support.config import BadKey
 from copol.support.errors import InputError, listing
 
@@ -85,6 +85,8 @@ def find_sources(names: Sequence[str], options: ImportOptions, locate: Locate) -
 
 
 def _pattern_format(path: Path, kind: str | None) -> str:
+    if kind == SAVED:
+        return kind
     if kind == DECK:
         raise InputError(
             "is a NEC deck, which holds no pattern",

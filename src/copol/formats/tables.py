@@ -20,6 +20,8 @@ from copol.support.errors import listing
 
 #: CST's own name for an export, `farfield (f=2.4) [1]`, with the frequency in project units.
 CST_NAME = re.compile(r".*\(f=(\d{1,12}(?:[.,]\d+)?)\)\s*\[(.+)\]")
+POSITION_TITLES = ("position_x [m]", "position_y [m]", "position_z [m]")
+POWER_TITLE = "incident_power [W]"
 
 
 def recognises(head: list[str]) -> bool:
@@ -105,7 +107,32 @@ def _pattern(source: Traces, traces: list[Trace], options: ImportOptions) -> Pat
         pattern.per_metre = pattern.delayed = True
     empty = sorted({int(line) for trace in traces for line in trace.lines[np.isnan(trace.values)]})
     pattern.empty_lines = empty
+    if grid.unlisted:
+        pattern.warnings.append(
+            f"{table.path.name}: {grid.unlisted} of the {grid.values[0].size} directions of its "
+            f"grid have no row, and are kept as gaps. Check that it does not end early, at line "
+            f"{table.lines[-1]}."
+        )
+    _take_own_columns(pattern, traces[0])
     return pattern
+
+
+def _take_own_columns(pattern: Pattern, trace: Trace) -> None:
+    """The tables that copol writes also give each port's position and incident power."""
+    table = trace.table
+    titles = [title.lower() for title in table.titles]
+
+    def value(title: str) -> float:
+        values = table.complete(titles.index(title))[np.searchsorted(table.lines, trace.lines)]
+        if (changed := values != values[0]).any():
+            row = int(np.searchsorted(table.lines, trace.lines[changed.argmax()]))
+            raise table.error(f"{title} changes within one port", "Make it the same", row)
+        return float(values[0])
+
+    if set(POSITION_TITLES) <= set(titles):
+        pattern.origin = np.array([value(title) for title in POSITION_TITLES])
+    if POWER_TITLE.lower() in titles and not pattern.from_gain:
+        pattern.power = max(value(POWER_TITLE.lower()), 0) or None
 
 
 def _pair(held: dict[str, list[Trace]]) -> tuple[list[Trace], list[Trace]] | None:

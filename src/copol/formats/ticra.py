@@ -21,6 +21,9 @@ TAKEN_AS_GAIN = (
     "losses and mismatch are left out."
 )
 
+#: In the text line of a cut, copol's mark of a pattern whose gain is not known.
+RELATIVE = "relative level"
+
 #: ICOMP: the two components.
 _BASES = {1: ("theta", "phi"), 2: ("ludwig_rhcp", "ludwig_lhcp"), 3: ("x", "y")}
 _UV_GRID, _THETA_PHI_GRID = 1, 7
@@ -107,7 +110,7 @@ def read_cut(path: Path, options: ImportOptions) -> list[Pattern]:
         first = cuts[0]
         pattern = Pattern(path, first.line, grid.first, grid.second, *grid.values[:2])
         pattern.frequency, pattern.assumptions = first.frequency, grid.assumptions
-        patterns.append(as_gain(pattern))
+        patterns.append(pattern if RELATIVE in text.lines[0] else as_gain(pattern))
     return patterns
 
 

@@ -148,7 +148,8 @@ def _cleaned(text: Text) -> tuple[list[str], int]:
     keywords: dict[str, str] = {}
     section = None
     while text.peek() is not None:
-        line = unpadded(text.take("a line"))
+        line = text.take("a line").strip(" \t,;")
+        line = unpadded(line) if line.startswith('"') else line
         body = line.partition("!")[0].strip()
         if body.startswith("["):
             name, _, value = body[1:].lower().partition("]")

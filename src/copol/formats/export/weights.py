@@ -1,0 +1,127 @@
+"""Weights for other programs, which mean different things by the drive of a port."""
+
+import io
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from copol.formats.export.patterns import csv_text
+from copol.patterns.constants import Complex
+from copol.patterns.provenance import Provenance
+from copol.patterns.schema import frequency_index, port_names
+from copol.patterns.terminations import port_currents, port_voltages
+from copol.support.errors import InputError, listing
+from copol.support.files import atomic_path, spreadsheet_text, write_text
+
+
+@dataclass(frozen=True)
+class Excitation:
+    ports: list[str]
+    #: Incident waves: the squared magnitude is watts.
+    waves: Complex
+    frequency: float
+    array: xr.Dataset | None = None
+    #: Tag and segment of each port in a NEC deck, as `TAG:SEGMENT`.
+    feeds: list[str] | None = None
+
+    def network(self, purpose: str, *needs: str) -> xr.Dataset:
+        """The array at this frequency, with its ports in the order of the weights."""
+        if self.array is None:
+            raise InputError(f"{purpose} the array", hint="Name its file with --array")
+        if sorted(port_names(self.array)) != sorted(self.ports):
+            raise InputError(
+                f"the array's ports ({listing(port_names(self.array), 4)}) are not the design's "
+                f"({listing(self.ports, 4)})",
+                hint="Name the array that the design was made for",
+            )
+        if any(name not in self.array for name in needs):
+            raise InputError(f"{purpose} the array's {' and '.join(needs)}, which it lacks")
+        here = self.array.isel(frequency=frequency_index(self.array.frequency, self.frequency))
+        return here.sel({dim: self.ports for dim in ("port", "port_in") if dim in here.dims})
+
+
+def _phases(values: Complex) -> list[float]:
+    return [float(phase) + 0.0 for phase in np.degrees(np.angle(values))]
+
+
+def write_csv(excitation: Excitation, path: Path) -> None:
+    waves = excitation.waves
+    columns = {
+        "port": [spreadsheet_text(name) for name in excitation.ports],
+        "real": waves.real.tolist(),
+        "imag": waves.imag.tolist(),
+        "magnitude": abs(waves).tolist(),
+        "phase_deg": _phases(waves),
+        "power_w": (abs(waves) ** 2).tolist(),
+    }
+    write_text(path, csv_text([list(columns), *zip(*columns.values(), strict=True)]))
+
+
+def write_mat(excitation: Excitation, path: Path) -> None:
+    from scipy.io import savemat
+
+    stream = io.BytesIO()
+    ports = np.array(excitation.ports, dtype=object)
+    variables = {"weights": excitation.waves, "ports": ports, "frequency": excitation.frequency}
+    savemat(stream, variables, oned_as="column")
+    # The first 116 bytes are free text, in which scipy puts the date.
+    header = b"MATLAB 5.0 MAT-file, written by copol".ljust(116)
+    with atomic_path(path) as partial:
+        partial.write_bytes(header + stream.getvalue()[116:])
+
+
+def _write_sources(excitation: Excitation, sizes: np.ndarray, unit: str, path: Path) -> None:
+    rows = [
+        [spreadsheet_text(name), f"{size:.10g}{unit}", f"{phase:.10g}deg"]
+        for name, size, phase in zip(
+            excitation.ports, sizes, _phases(excitation.waves), strict=True
+        )
+    ]
+    write_text(path, csv_text([["Source", "Magnitude", "Phase"], *rows]))
+
+
+def write_hfss_modal(excitation: Excitation, path: Path) -> None:
+    """A modal source is given by its incident power, the square of the wave."""
+    _write_sources(excitation, abs(excitation.waves) ** 2, "W", path)
+
+
+def write_hfss_terminal(excitation: Excitation, path: Path) -> None:
+    """A terminal is given by its incident voltage, peak: √(2·z0) times the wave."""
+    z0 = excitation.network("incident voltages need", "z0").z0.values
+    if np.imag(z0).any():
+        raise InputError("incident voltages need a real reference impedance")
+    _write_sources(excitation, np.sqrt(2 * z0.real) * abs(excitation.waves), "V", path)
+
+
+def write_nec(excitation: Excitation, path: Path) -> None:
+    """An EX card sets the total voltage across a gap, incident and reflected: √(2·z0)(1 + S)w."""
+    here = excitation.network("NEC's gap voltages need", "s", "z0")
+    feeds = np.array(_feeds(excitation, here))
+    s, z0 = here.s.values, here.z0.values
+    volts = (port_voltages(s, z0) + feeds[:, 2:] * port_currents(s, z0)) @ excitation.waves
+    # NEC takes a source of zero for one volt.
+    volts = np.where(abs(volts) < 1e-12, 1e-12, volts)
+    cards = [
+        f"EX 0 {int(tag)} {int(segment)} 0 {voltage.real:.7E} {voltage.imag:.7E}\n"
+        for (tag, segment, _), voltage in zip(feeds, volts, strict=True)
+    ]
+    write_text(path, "".join(cards))
+
+
+def _feeds(excitation: Excitation, array: xr.Dataset) -> list[list[float]]:
+    """Tag, segment, and any resistance that the deck has in series with the source."""
+    stored = Provenance.of(array).model.get("feeds", {})
+    if excitation.feeds is None and all(port in stored for port in excitation.ports):
+        return [stored[port] for port in excitation.ports]
+    found = [
+        re.fullmatch(r"\s*([0-9]{1,9}):([0-9]{1,9})\s*", feed) for feed in excitation.feeds or ()
+    ]
+    if len(found) != len(excitation.ports) or not all(found):
+        raise InputError(
+            f"the tag and segment of each of the {len(excitation.ports)} ports are needed",
+            hint="Give them in the order of the ports: --feeds 1:6,2:6",
+        )
+    return [[int(match[1]), int(match[2]), 0.0] for match in found if match]
