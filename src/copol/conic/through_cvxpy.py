@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from copol.conic.program import Affine, ConeProgram, Cones, Real, Solution
+from copol.conic.standard import Indices, Outcome, StandardForm
 
 
 def unavailable(solver: str) -> str | None:
@@ -36,77 +36,67 @@ def _mosek_unavailable() -> str | None:
     return None
 
 
-def solve(program: ConeProgram, solver: str, tolerance: float) -> Solution:
+def solve(form: StandardForm, solver: str, tolerance: float) -> Outcome:
     import cvxpy as cp
 
-    n = program.size
-    unknowns = cp.Variable(2 * n + len(program.cost))  # Re x, Im x, t
-    blocks = [cones for cones in program.cones if len(cones.bound)]
-    constraints = [_constraint(cones, unknowns, n) for cones in blocks]
-    equalities = program.equalities if program.equalities else None
-    if equalities is not None:
-        constraints.append(_expression(equalities, unknowns, n) == 0)
-    problem = cp.Problem(cp.Minimize(program.cost @ unknowns[2 * n :]), constraints)
+    v = cp.Variable(len(form.cost))
+    counts = np.bincount(form.tail_owner, minlength=len(form.constant))
+    groups = [np.flatnonzero(counts == count) for count in np.unique(counts)]
+    constraints = [_constraint(form, cones, v) for cones in groups]
+    levels = form.fixed.T @ form.origin
+    equalities = [form.fixed.T @ v == levels] if levels.size else []
+    problem = cp.Problem(cp.Minimize(form.cost @ v), constraints + equalities)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")
             problem.solve(solver=solver.upper(), **_options(solver, tolerance))
     except cp.SolverError:
-        return Solution("failed", solver, remark=f"{solver} stopped without an answer.")
+        return Outcome("failed")
     iterations = problem.solver_stats.num_iters or 0
-    status = problem.status.removesuffix("_inaccurate")
-    if status in ("infeasible", "unbounded"):
-        return Solution(status, solver, iterations=iterations)
+    # SCS says "inaccurate" of whatever it holds when it runs out of iterations.
+    status = problem.status if solver == "scs" else problem.status.removesuffix("_inaccurate")
     if status != "optimal":
-        return Solution("failed", solver, remark=f"{solver} stopped with status {status}.")
+        return Outcome(status if status in ("infeasible", "unbounded") else "failed", iterations)
 
-    duals = iter(constraints)
-    multipliers = [
-        _multipliers(next(duals), cones) if len(cones.bound) else np.zeros(0)
-        for cones in program.cones
-    ]
-    lower_bound = -sum(
-        z @ cones.bound.constant for z, cones in zip(multipliers, program.cones, strict=True)
-    )
-    if equalities is not None:
-        lower_bound += np.ravel(next(duals).dual_value) @ equalities.constant
-    value = unknowns.value
-    x, t = value[:n] + 1j * value[n : 2 * n], value[2 * n :]
-    objective = float(program.cost @ t)
-    return Solution("optimal", solver, x, t, objective, float(lower_bound), multipliers, iterations)
+    multipliers = np.zeros(len(counts))
+    for cones, constraint in zip(groups, constraints, strict=True):
+        dual = constraint.dual_value
+        multipliers[cones] = np.ravel(dual[0] if counts[cones[0]] else dual)
+    lower_bound = -multipliers @ form.constant
+    for constraint in equalities:
+        lower_bound -= np.ravel(constraint.dual_value) @ levels
+    return Outcome("optimal", iterations, np.array(v.value), multipliers, float(lower_bound))
 
 
 def _options(solver: str, tolerance: float) -> dict[str, Any]:
     # These solvers take a gap as absolute when the objective is below one.
-    gap = max(tolerance * 1e-3, 1e-12)
+    gap = max(tolerance * 1e-2, 1e-12)
     if solver == "clarabel":
         return {"tol_gap_abs": gap, "tol_gap_rel": gap, "tol_feas": tolerance / 10}
     if solver == "scs":
-        return {"eps_abs": gap, "eps_rel": tolerance}
+        import scs
+
+        # Several times faster on these programs, in the releases that have it.
+        dense = hasattr(getattr(scs, "LinearSolver", None), "CPU_DENSE")
+        factorization = {"linear_solver": "cpu_dense"} if dense else {}
+        return {"eps_abs": gap, "eps_rel": tolerance, **factorization}
     return {"mosek_params": {"MSK_DPAR_INTPNT_CO_TOL_REL_GAP": gap}}
 
 
-def _expression(affine: Affine, unknowns: Any, n: int) -> Any:
-    matrix = np.zeros((len(affine), unknowns.size))
-    if affine.x_rows is not None:
-        matrix[:, :n], matrix[:, n : 2 * n] = affine.x_rows.real, -affine.x_rows.imag
-    if affine.t_rows is not None:
-        matrix[:, 2 * n :] = affine.t_rows
-    return sparse.csr_array(matrix) @ unknowns + affine.constant
-
-
-def _constraint(cones: Cones, unknowns: Any, n: int) -> Any:
+def _constraint(form: StandardForm, cones: Indices, v: Any) -> Any:
+    """One vectorized constraint for cones of equal dimension."""
     import cvxpy as cp
 
-    bound = _expression(cones.bound, unknowns, n)
-    m, p, _ = cones.rows.shape
-    if p == 0:
+    tails, bounds = np.split(form.rows, [len(form.tail_owner)])
+    bound_rows = np.zeros((len(cones), len(form.cost)))
+    bound_rows[:, form.x_size :] = form.t_rows[cones]
+    own_bounds = bounds[np.isin(form.bound_owner, cones)]
+    bound_rows[np.isin(cones, form.bound_owner), : form.x_size] = own_bounds.view(float)
+    bound = sparse.csr_array(bound_rows) @ v + form.constant[cones]
+
+    own = tails[np.isin(form.tail_owner, cones)]
+    if not len(own):
         return bound >= 0
-    re, im = cones.rows.real, cones.rows.imag
-    matrix = sparse.csr_array(np.block([[re, -im], [im, re]]).reshape(m * 2 * p, 2 * n))
-    return cp.SOC(bound, cp.reshape(matrix @ unknowns[: 2 * n], (m, 2 * p), order="C"), axis=1)
-
-
-def _multipliers(constraint: Any, cones: Cones) -> Real:
-    dual = constraint.dual_value
-    return np.ravel(dual[0] if cones.rows.shape[1] else dual)
+    matrix = sparse.csr_array(np.hstack([own, -1j * own]).view(float).reshape(2 * len(own), -1))
+    matrix.resize(2 * len(own), len(form.cost))
+    return cp.SOC(bound, cp.reshape(matrix @ v, (len(cones), -1), order="C"), axis=1)

@@ -1,0 +1,96 @@
+"""Choosing a solver, falling back, and leaving the caller's things alone."""
+
+import copy
+import subprocess
+import sys
+from dataclasses import asdict, replace
+
+import numpy as np
+import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from copol.conic import ConeProgram, solve, unavailable
+from copol.conic.standard import Outcome
+from copol.conic.threads import threads_for
+from copol.support.errors import CopolError, InputError
+from tests.conic.programs import below, random_program
+
+
+def test_a_stall_is_handed_to_clarabel_and_reported(monkeypatch):
+    program = random_program(0)
+    expected = solve(program)
+    monkeypatch.setattr("copol.conic.native.path._MOST_ITERATIONS", 3)
+    solution = solve(program)
+    assert (expected.solver, solution.solver) == ("native", "clarabel")
+    assert "native solver stalled" in solution.remark
+    assert solution.objective == pytest.approx(expected.objective, rel=1e-6)
+
+
+def test_a_named_solver_that_fails_is_not_replaced(monkeypatch):
+    monkeypatch.setattr("copol.conic.through_cvxpy.solve", lambda *_: Outcome("failed"))
+    solution = solve(random_program(0), "scs")
+    assert (solution.status, solution.solver) == ("failed", "scs")
+    assert "without an answer" in solution.remark
+
+
+def test_misspelt_solver():
+    with pytest.raises(InputError, match="Did you mean 'clarabel'"):
+        solve(random_program(0), "clarabell")
+
+
+def test_mosek_not_installed(monkeypatch):
+    monkeypatch.setitem(sys.modules, "mosek", None)
+    with pytest.raises(CopolError, match="pip install Mosek"):
+        solve(random_program(0), "mosek")
+
+
+def test_mosek_without_a_licence(monkeypatch):
+    class Unlicensed:
+        class Error(Exception):
+            errno = "rescode.err_missing_license_file"
+
+        @classmethod
+        def Env(cls):
+            raise cls.Error
+
+    monkeypatch.setitem(sys.modules, "mosek", Unlicensed)
+    assert "no usable licence" in unavailable("mosek")
+    with pytest.raises(CopolError, match=r"mosek\.lic"):
+        solve(random_program(0), "mosek")
+
+
+def test_the_native_solver_does_not_import_cvxpy():
+    script = (
+        "import sys, numpy as np; from copol.conic import *;"
+        "cones = Cones(np.ones((1, 1, 1), complex), Affine(np.ones(1), None, np.ones((1, 1))));"
+        "assert solve(ConeProgram(1, np.ones(1), [cones])).status == 'optimal';"
+        "assert unavailable('clarabel') is None and 'cvxpy' not in sys.modules"
+    )
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_the_program_is_untouched_and_the_answer_repeats():
+    program = random_program(3)
+    before = copy.deepcopy(program)
+    first, second = solve(program), solve(program)
+    np.testing.assert_equal(asdict(program), asdict(before))
+    assert first.x.tobytes() == second.x.tobytes()
+
+
+def test_numbers_that_are_not_finite_are_refused():
+    program = random_program(0)
+    broken = below(np.full((1, 1, program.size), np.nan), 1)
+    with pytest.raises(ValueError, match="not finite"):
+        solve(replace(program, cones=[*program.cones, broken]))
+
+
+@pytest.mark.parametrize(("n", "allowed", "used"), [(10, 2, 1), (1024, 2, 2), (1024, 1, 1)])
+def test_threads_follow_the_size_and_stay_within_the_limit(n, allowed, used):
+    def most_threads():
+        return max(pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
+
+    program = ConeProgram(n, np.ones(1), [below(np.eye(n)[None], t=[1])])
+    with threadpool_limits(allowed):
+        with threads_for(program):
+            assert most_threads() == used
+        assert most_threads() == allowed
