@@ -1,0 +1,7 @@
+"""Figures and self-contained pages: one for each design and array, and an index of a study."""
+
+from copol.report.array.sections import write_array_report
+from copol.report.design.folder import write_design
+from copol.report.index import write_index
+
+__all__ = ["write_array_report", "write_design", "write_index"]

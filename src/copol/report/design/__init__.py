@@ -1,0 +1,1 @@
+"""The results of one design: its files, its page and its figures."""

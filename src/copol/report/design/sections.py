@@ -1,0 +1,56 @@
+"""The design page. A new section is one function of the view, and one line in `SECTIONS`."""
+
+from collections.abc import Callable
+
+from copol.report import provenance, published, wording
+from copol.report.design import outcome
+from copol.report.design.view import DesignView
+from copol.report.page import Block, Bullets, Cell, Facts, Page, Section, Table, Text
+
+
+def design_page(view: DesignView, name: str) -> Page:
+    status, tone = wording.STATUSES[view.metrics["status"]]
+    sections = [section for build in SECTIONS if (section := build(view))]
+    verdict = Cell(status, view.metrics["verdict"], tone)
+    return Page("Design", name, verdict, outcome.summary(view), sections, has_files=True)
+
+
+def _published(view: DesignView) -> Section | None:
+    if (paper := view.spec.published) is None:
+        return None
+    blocks: list[Block] = [Text(paper.citation)]
+    if paper.figures:
+        rows = published.comparison(paper, view.metrics)
+        blocks.append(Table(published.HEAD, rows, words=(0, 4)))
+    return Section("Published figures", [*blocks, Bullets("Assumptions", paper.assumptions)])
+
+
+def _provenance(view: DesignView) -> Section:
+    metrics, origin, goal = view.metrics, view.metrics["provenance"], view.metrics["goal"]
+    facts = [("Method", metrics["method"] or "none: the weights were given")]
+    if metrics["solver"]:
+        work = wording.count(metrics["solves"], "solve")
+        if metrics["fallbacks"]:
+            work += f", {wording.count(metrics['fallbacks'], 'fallback')}"
+        facts.append(("Solver", f"{metrics['solver']}, {work}"))
+    if goal["bound_db"] is not None:
+        facts.append(("Proved bound on the goal", wording.level(goal["bound_db"], goal["unit"])))
+    if goal["duality_gap_db"] is not None:
+        facts.append(("Duality gap", wording.short(goal["duality_gap_db"], "dB", 2)))
+    facts.append(("Design made with", provenance.version_list(origin["versions"])))
+    blocks = [
+        Facts(facts),
+        *provenance.source_files(origin["sources"]),
+        *provenance.array_origin(origin["array"]),
+        provenance.configuration("The specification", origin["specification"]),
+    ]
+    return Section("Provenance", blocks)
+
+
+#: In the order of the page. A builder returns None where it has nothing to say.
+SECTIONS: list[Callable[[DesignView], Section | None]] = [
+    outcome.requirements,
+    outcome.conflicts,
+    _published,
+    _provenance,
+]

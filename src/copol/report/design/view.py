@@ -1,0 +1,101 @@
+"""A design on its array: what every section of the page starts from."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from copol.patterns import polarization as algebra
+from copol.patterns.constants import Complex, Real
+from copol.patterns.directions import unit_vectors
+from copol.patterns.fields import port_weights
+from copol.report.canvas import decibels
+from copol.support.units import format_frequency
+from copol.synthesis.band import Band
+from copol.synthesis.design import Design
+from copol.synthesis.problem import Problem
+from copol.synthesis.shapes import Arc, domain_angles
+from copol.synthesis.states import is_circular
+from copol.synthesis.terms import RegionTerm
+
+#: `total`, `co` and `cross` in dB against the co-polar field in the beam direction.
+Levels = dict[str, Real]
+
+
+class DesignView:
+    """Numbers that are printed come from `metrics`. Fields are evaluated only to be drawn."""
+
+    def __init__(self, array: xr.Dataset, design: Design) -> None:
+        self.metrics = design.metrics
+        self.problem = problem = Problem(array, design.specification)
+        self.array, self.spec, self.domain = problem.array, problem.spec, problem.domain
+        self.weights = port_weights(self.array, design.weights)
+        self.band = problem.reference
+        self.beam = unit_vectors(*problem.beam)
+        self.is_cut = isinstance(self.domain, Arc)
+        self.has_both_components = bool(self.band.port_fields.components.all())
+        self.is_circular = is_circular(self.spec.beam.polarization)
+        self.rows: dict[str, dict[str, Any]] = {r["key"]: r for r in self.metrics["requirements"]}
+
+    @cached_property
+    def regions(self) -> list[RegionTerm]:
+        terms = self.problem.terms
+        return [term for term in terms if isinstance(term, RegionTerm) and term.band is self.band]
+
+    @cached_property
+    def drawn_regions(self) -> list[RegionTerm]:
+        """Those that bound the curves drawn, and not the cross-polar field of another state."""
+        return [term for term in self.regions if term.state is self.band.state]
+
+    @property
+    def at_frequency(self) -> str:
+        """For a caption, where the design has more frequencies than the figure shows."""
+        several = len(self.problem.bands) > 1
+        return f" at {format_frequency(self.band.frequency)}" if several else ""
+
+    @cached_property
+    def floor_db(self) -> float:
+        """The lowest level that figures show: well under every requirement on the pattern."""
+        levels = [-25.0]
+        for term in self.drawn_regions:
+            row = self.rows[term.requirement.key]
+            if not (term.is_local or term.requirement.exact):
+                limit = term.limit and decibels(term.limit(term.search.directions)).min()
+                levels.append(row["achieved_db"] if limit is None else limit)
+        return float(max(10 * np.floor((min(levels) - 12) / 10), -120))
+
+    def worst_direction(self, term: RegionTerm) -> Real:
+        row = self.rows[term.requirement.key]
+        return unit_vectors(row["theta"], row["phi"])
+
+    def covers(self, r: Real) -> np.ndarray:
+        """Whether each direction is in the domain and in the data."""
+        inside = np.array(self.domain.contains(r))
+        inside[inside] = self.band.port_fields.covers(*domain_angles(self.domain, r[inside]))
+        return inside
+
+    def levels(self, r: Real, weights: Complex | None = None, band: Band | None = None) -> Levels:
+        """NaN outside the domain and the data, and for what needs a component that is missing."""
+        band, weights = band or self.band, self.weights if weights is None else weights
+        fields, inside = band.port_fields, np.array(self.domain.contains(r))
+        inside[inside] = fields.covers(*domain_angles(self.domain, r[inside]))
+        theta, phi = domain_angles(self.domain, r[inside])
+        theta, phi = np.append(theta, self.problem.beam[0]), np.append(phi, self.problem.beam[1])
+        field, state = fields.total(weights, theta, phi), band.state(theta, phi)
+        parts = {"total": np.linalg.norm(field, axis=-1)}
+        for name, wanted in (("co", state), ("cross", algebra.orthogonal(state))):
+            known = np.all(abs(wanted[:, ~fields.components]) <= 1e-9, axis=-1)
+            parts[name] = np.where(
+                known, algebra.component(wanted, *np.nan_to_num(field).T), np.nan
+            )
+        levels = {name: np.full(inside.shape, np.nan) for name in parts}
+        for name, values in parts.items():
+            levels[name][inside] = decibels(values[:-1]) - decibels(parts["co"][-1])
+        return levels
+
+    @property
+    def main_component(self) -> str:
+        """The one that a figure with a single curve for each design shows."""
+        bounded = {entry.component for entry in self.spec.sidelobes}
+        return "total" if self.has_both_components and bounded != {"co"} else "co"

@@ -1,0 +1,67 @@
+"""Numbers and states as the pages print them."""
+
+import math
+from collections.abc import Sequence
+
+from copol.support.units import format_frequency
+
+UNKNOWN = "–"
+#: Lower levels are rounding error, and their digits mean nothing.
+_NOTHING_DB = -150.0
+
+#: status: (its name on a page, its tone)
+STATUSES = {
+    "optimal": ("Optimal", "good"),
+    "local": ("Met", "good"),
+    "not_met": ("Not met", "bad"),
+    "infeasible": ("Infeasible", "bad"),
+}
+
+
+def number(value: float | None, digits: int = 2, unit: str = "") -> str:
+    if value is None or math.isnan(value):
+        return UNKNOWN
+    text = f"{round(float(value), digits) + 0.0:.{digits}f}".replace("inf", "∞")
+    return _with_unit(text, unit)
+
+
+def short(value: float, unit: str = "", digits: int = 4) -> str:
+    """With no more digits than it needs."""
+    return _with_unit(f"{round(float(value), 12) + 0.0:.{digits}g}", unit)
+
+
+def level(value: float | None, unit: str = "dB") -> str:
+    if value is not None and value < _NOTHING_DB:
+        return f"< {number(_NOTHING_DB, 0, unit)}"
+    if value is not None and value > -_NOTHING_DB:
+        return f"> {number(-_NOTHING_DB, 0, unit)}"
+    return number(value, 2, unit)
+
+
+def percent(share: float | None, digits: int = 1) -> str:
+    return number(None if share is None else 100 * share, digits, "%")
+
+
+def direction(theta: float | None, phi: float | None) -> str:
+    if theta is None or phi is None:
+        return UNKNOWN
+    return f"θ\xa0=\xa0{short(round(theta, 2), '°', 5)}, φ\xa0=\xa0{short(round(phi, 2), '°', 5)}"
+
+
+def frequencies(hertz: Sequence[float]) -> str:
+    if len(hertz) <= 3:
+        return ", ".join(format_frequency(value) for value in hertz)
+    return f"{format_frequency(hertz[0])} to {format_frequency(hertz[-1])} ({len(hertz)})"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _with_unit(text: str, unit: str) -> str:
+    gap = "" if unit in ("", "°") else "\xa0"
+    return f"{text.replace('-', '−')}{gap}{unit}"
