@@ -21,7 +21,6 @@ from copol.em_models.overlap import touching_solids, touching_wires
 from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real
 from copol.patterns.directions import regular_grid
 from copol.patterns.provenance import Provenance, hashed, versions
-from copol.patterns.schema import FREQUENCY_TOLERANCE
 from copol.support.config import ONE_OR_MORE, BadKey, Document, by_kind
 from copol.support.units import Angle, Distance, Frequency, format_frequency
 
@@ -31,7 +30,7 @@ _STEPS = (5.0, 3.0, 2.5, 2.0, 1.5, 1.0, 0.75, 0.5, 0.25)
 
 def _ascending(frequencies: list[float]) -> list[float]:
     for low, high in pairwise(sorted(frequencies)):
-        if high - low <= 1e-6 * FREQUENCY_TOLERANCE * high:
+        if high - low <= 1e-10 * high:
             raise ValueError(f"{format_frequency(high)} is given twice")
     return sorted(frequencies)
 

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from copol.patterns.constants import Complex, Real
-from copol.support.config import ANY_CASE, Section
+from copol.support.config import ANY_CASE, BadKey, Section
 from copol.support.units import Impedance
 
 
@@ -30,6 +30,7 @@ Circular = Annotated[Literal["rhcp", "lhcp"], ANY_CASE]
 AXES: dict[str, Real] = dict(zip("xyz", np.eye(3), strict=True))
 #: A feed turned a quarter turn counter-clockwise gets this phase, for each hand along the normal.
 QUADRATURE = {"rhcp": -1j, "lhcp": 1j}
+_MOST_PIECES = 100_000
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,12 @@ class TwoFeeds(Element):
 
 def pieces(length: float, longest: float) -> int:
     """How many equal pieces keep each within `longest`."""
+    if length > _MOST_PIECES * longest:
+        raise BadKey(
+            "element",
+            "it is too many wavelengths long",
+            "Check the units: bare numbers are in metres and hertz",
+        )
     return max(1, int(np.ceil(length / longest - 1e-6)))
 
 

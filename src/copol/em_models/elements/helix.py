@@ -1,6 +1,5 @@
 """The monofilar axial-mode helix. It rises along the normal from its origin."""
 
-from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Literal
 
@@ -13,7 +12,12 @@ from copol.support.config import BadKey
 from copol.support.units import Distance, Number, PositiveLength
 
 Turns = Annotated[Number, Field(gt=0, le=100)]
-_SPOKES = 8
+_SPOKES = 12
+
+
+def feed_pieces(length: float, radius: float, shortest: float) -> int:
+    """Of a fed post or spoke: two if they fit, which keeps the gap away from the bend."""
+    return max(pieces(length, shortest / 10), 2 if length >= 8 * radius else 1)
 
 
 class Winding(Element):
@@ -64,30 +68,34 @@ class Helix(Winding):
 
     def wires(self, wavelength: float, shortest: float) -> list[Wire]:
         winding = self.winding(self.hand, wavelength, shortest, fewest=16)
-        # A post as long as the pieces beside it is what a wire model of a feed needs.
-        piece = np.linalg.norm(winding[1] - winding[0])
+        thickness = self.thickness(wavelength)
+        piece = float(np.linalg.norm(winding[1] - winding[0]))
         post = self.feed_height.metres(wavelength) if self.feed_height else piece
         lift = np.array([0.0, 0.0, post])
-        rise = straight(winding[0], winding[0] + lift, max(float(piece), shortest / 10))
-        helix = Wire(np.concatenate([rise[:-1], winding + lift]), self.thickness(wavelength), 0)
-        return [helix, *self._reflector(helix, wavelength, shortest)]
+        rise = np.linspace(
+            winding[0], winding[0] + lift, feed_pieces(post, thickness, shortest) + 1
+        )
+        # A wire model gets the power wrong if the gap touches the reflector's junction.
+        gap = 1 if self.reflector_radius and len(rise) > 2 else 0
+        helix = Wire(np.concatenate([rise[:-1], winding + lift]), thickness, gap)
+        reflector = self._reflector(winding[0], wavelength, shortest)
+        return [helix, *(Wire(points, thickness) for points in reflector)]
 
-    def _reflector(self, helix: Wire, wavelength: float, shortest: float) -> list[Wire]:
-        """Spokes, with a ring through the foot of the post and more out to the rim."""
+    def _reflector(self, foot: Real, wavelength: float, shortest: float) -> list[Real]:
+        """A web: spokes from the foot of the post to a rim round the axis, and rings between."""
         if self.reflector_radius is None:
             return []
-        inner, outer = self.radius.metres(wavelength), self.reflector_radius.metres(wavelength)
-        if outer < 1.25 * inner:
+        radius = self.reflector_radius.metres(wavelength)
+        if radius < 1.25 * self.radius.metres(wavelength):
             raise BadKey(
                 ("element", "reflector_radius"),
                 "the reflector must be wider than the helix",
                 "Make it at least 1.25 times the helix's radius; 0.4 lambda is usual",
             )
         angle = np.linspace(0.0, 2 * np.pi, _SPOKES + 1)
-        spokes = np.stack([np.cos(angle), np.sin(angle), 0 * angle], axis=-1)
-        radii = np.linspace(inner, outer, pieces(outer - inner, shortest / 8) + 1)
-        ends = []
-        for here, following in pairwise(spokes):
-            for start, stop in zip([0.0, *radii[:-1]], radii, strict=True):
-                ends += [(start * here, stop * here), (stop * here, stop * following)]
-        return [replace(helix, points=straight(*pair, shortest / 10), feed=None) for pair in ends]
+        rim = radius * np.stack([np.cos(angle), np.sin(angle), 0 * angle], axis=-1)
+        shares = np.linspace(0.0, 1.0, pieces(radius, shortest / 6) + 1)
+        rings = foot + shares[:, None, None] * (rim - foot)
+        spokes = [pair for corner in range(_SPOKES) for pair in pairwise(rings[:, corner])]
+        sides = [side for ring in rings[1:] for side in pairwise(ring)]
+        return [straight(*ends, shortest / 10) for ends in (*spokes, *sides)]

@@ -1,15 +1,20 @@
 """Four helical arms, each fed on a spoke from the origin, behind one port."""
 
+from dataclasses import replace
+from functools import lru_cache
 from typing import Annotated, Literal
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from copol.em_models.elements.base import AXES, QUADRATURE, Circular, Hand, Wire, straight
-from copol.em_models.elements.helix import Turns, Winding
-from copol.patterns.constants import Complex, Real
+from copol.em_models.elements.helix import Turns, Winding, feed_pieces
+from copol.patterns.constants import SPEED_OF_LIGHT, Complex
 from copol.support.config import ANY_CASE
 from copol.support.units import Distance, PositiveLength
+
+#: Of an arm, in the trial that finds the beam's direction. It bounds the time that takes.
+_MOST_POINTS = 200
 
 
 class QuadrifilarHelix(Winding):
@@ -29,42 +34,29 @@ class QuadrifilarHelix(Winding):
 
     def senses(self, wavelength: float) -> tuple[str, str]:
         """The hand of the winding, and the polarization along the normal."""
+        if self.hand and self.polarization:
+            return self.hand, self.polarization
         forward = {"right": "rhcp", "left": "lhcp"}
-        if not self._radiates_its_own_hand(wavelength):
+        if not _radiates_its_own_hand(self, wavelength):
             forward = {"right": "lhcp", "left": "rhcp"}
         wanted = self.polarization or "rhcp"
         hand = self.hand or next(hand for hand in forward if forward[hand] == wanted)
         return hand, self.polarization or forward[hand]
 
-    def _radiates_its_own_hand(self, wavelength: float) -> bool:
-        """Whether a right-hand winding has the better front-to-back ratio when fed for RHCP.
-
-        Estimated from a standing wave on one arm. On the axis, the other three only multiply it.
-        """
-        k = 2 * np.pi / wavelength
-        arm = self._arm("right", wavelength, wavelength / 4)
-        steps, heights = np.diff(arm, axis=0), (arm[1:, 2] + arm[:-1, 2]) / 2
-        lengths = np.linalg.norm(steps, axis=1)
-        to_end = lengths.sum() - np.cumsum(lengths) + lengths / 2
-        current = np.sin(k * to_end) if self.ends == "open" else np.cos(k * to_end)
-        moments = current * (steps[:, :2] @ np.array([[1, 1], [1j, -1j]])).T
-        (right_front, right_back), (left_front, left_back) = abs(
-            moments @ np.exp(1j * k * np.outer(heights, [1, -1]))
-        )
-        return bool(right_front * left_back > left_front * right_back)
-
-    def _arm(self, hand: str, wavelength: float, shortest: float) -> Real:
+    def arms(self, hand: str, wavelength: float, shortest: float) -> list[Wire]:
+        """Counter-clockwise from the one that starts along +x."""
         winding = self.winding(hand, wavelength, shortest, fewest=8)
-        parts = [straight(np.zeros(3), winding[0], shortest / 10)[:-1], winding]
+        thickness = self.thickness(wavelength)
+        count = feed_pieces(winding[0, 0], thickness, shortest)
+        parts = [np.linspace(np.zeros(3), winding[0], count, endpoint=False), winding]
         if self.ends == "shorted":
             parts.append(straight(winding[-1], winding[-1] * AXES["z"], shortest / 10)[1:])
-        return np.concatenate(parts)
-
-    def wires(self, wavelength: float, shortest: float) -> list[Wire]:
-        points = self._arm(self.senses(wavelength)[0], wavelength, shortest)
-        arm = Wire(points, self.thickness(wavelength), feed=0)
+        arm = Wire(np.concatenate(parts), thickness, feed=0)
         quarters = Rotation.from_rotvec(np.outer(np.arange(4) * np.pi / 2, AXES["z"]))
         return [arm.placed(np.zeros(3), frame) for frame in quarters.as_matrix()]
+
+    def wires(self, wavelength: float, shortest: float) -> list[Wire]:
+        return self.arms(self.senses(wavelength)[0], wavelength, shortest)
 
     def feed_weights(self, wavelength: float) -> Complex:
         return QUADRATURE[self.senses(wavelength)[1]] ** np.arange(4)[:, None] / 2
@@ -72,3 +64,25 @@ class QuadrifilarHelix(Winding):
     def assumptions(self, wavelength: float) -> list[str]:
         hand, polarization = self.senses(wavelength)
         return [f"The helices are wound {hand}-handed and fed for {polarization.upper()}."]
+
+
+@lru_cache(maxsize=32)
+def _radiates_its_own_hand(helix: QuadrifilarHelix, wavelength: float) -> bool:
+    """Whether a right-hand winding has the better front-to-back ratio when it is fed for RHCP.
+
+    That changes with the size in no simple way, so one helix is solved in free space.
+    """
+    # Imported here because the engine is built on the elements.
+    from copol.em_models.nec.currents import current_elements, far_fields
+    from copol.em_models.nec.solver import solve
+    from copol.em_models.nec.structure import Structure
+
+    arms = helix.arms("right", wavelength, wavelength)
+    structure = Structure.of([replace(arm, points=arm.points[:_MOST_POINTS]) for arm in arms])
+    sequences = np.array([QUADRATURE["rhcp"], QUADRATURE["lhcp"]]) ** np.arange(4)[:, None]
+    k = 2 * np.pi / wavelength
+    currents = solve(structure, SPEED_OF_LIGHT / wavelength).currents @ sequences
+    elements = current_elements(structure, k, currents)
+    fields = far_fields(elements, k, np.array([0.0, 180.0]), np.zeros(1), np.zeros((2, 3)))
+    (right_front, right_back), (left_front, left_back) = np.linalg.norm(fields[..., 0], axis=0)
+    return bool(right_front * left_back > left_front * right_back)

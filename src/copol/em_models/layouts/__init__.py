@@ -1,6 +1,7 @@
 """Layout kinds: where the elements stand and how each is turned."""
 
 from copol.em_models.layouts.base import Layout
+from copol.em_models.layouts.from_csv import FromCsv
 from copol.em_models.layouts.listed import Listed
 from copol.em_models.layouts.regular import Cylinder, Grid, Linear, Ring
 
@@ -10,4 +11,5 @@ LAYOUTS: dict[str, type[Layout]] = {
     "ring": Ring,
     "cylinder": Cylinder,
     "list": Listed,
+    "csv": FromCsv,
 }

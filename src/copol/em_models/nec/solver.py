@@ -47,7 +47,7 @@ def solve(
             advance()
     except RuntimeError as error:
         raise CopolError(
-            f"NEC cannot solve these wires ({str(error).strip()}). "
+            "NEC cannot solve these wires. "
             "Look for wires that cross, touch or are thicker than their segments are long."
         ) from error
     if not np.isfinite(currents).all():

@@ -1,0 +1,134 @@
+"""Positions from a table with a row for each element."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from pydantic import PlainSerializer
+
+from copol.em_models.layouts.base import MAX_ELEMENTS, Layout, Placement, frames_facing
+from copol.em_models.layouts.listed import Unit, parse_unit
+from copol.formats.delimited import Table
+from copol.patterns.constants import Real
+from copol.support.config import BadKey, Document
+from copol.support.errors import did_you_mean
+from copol.support.units import METRES, parse_angle, parse_length
+
+_NORMAL = ("nx", "ny", "nz")
+_COLUMNS = ("x", "y", "z", "name", "rotation", *_NORMAL)
+_SAME_AS = {"element": "name", "id": "name", "label": "name"}
+_PASSED_OVER = ("", "index", "note", "notes", "comment", "comments")
+#: `x`, `x (mm)`, `x [mm]`, `x_mm`, `x/lambda`, `x in mm`.
+_TITLE = re.compile(r"([^\s_/(\[]*)(?:\s+in(?=\s+\w))?[\s_/(\[]*(.*?)[\s)\]]*", re.DOTALL)
+
+
+class Columns:
+    """A table's columns by meaning, each with the unit that its title states."""
+
+    def __init__(self, path: Path) -> None:
+        self.table = table = Table(path)
+        self.index: dict[str, int] = {}
+        self.units: dict[str, str] = {}
+        for column, title in enumerate(table.titles):
+            word, unit = _split(title)
+            name = _SAME_AS.get(word, word)
+            if name in _PASSED_OVER:
+                continue
+            if name not in _COLUMNS:
+                hint = f"{did_you_mean(word, _COLUMNS)} A column titled 'notes' is passed over"
+                raise table.error(f"{table.name(column)} is unknown", hint)
+            if name in self.index:
+                raise table.error(f"{table.name(column)} gives '{name}' again", "Remove one")
+            self.index[name], self.units[name] = column, unit
+        normal = _NORMAL if self.index.keys() & _NORMAL else ()
+        for name in ("x", "y", *normal):
+            if name not in self.index:
+                raise table.error(
+                    f"no column is titled '{name}'",
+                    "Start the table with a row of titles, such as: name, x, y, z, rotation",
+                )
+        if len(table.lines) > MAX_ELEMENTS:
+            raise table.error(f"has more than {MAX_ELEMENTS:,} rows", "Check the file")
+
+    def numbers(self, name: str) -> Real:
+        return self.table.complete(self.index[name])
+
+    def length_units(self, stated: str | None) -> dict[str, str]:
+        """Of the coordinates that are there, from their titles or else as the model states."""
+        units = {}
+        for name in filter(self.index.__contains__, "xyz"):
+            title = self.table.name(self.index[name])
+            try:
+                unit = parse_unit(self.units[name]) if self.units[name] else stated
+            except ValueError as error:
+                raise self.table.error(f"{title}: {error}") from None
+            if unit is None:
+                hint = f"Add 'unit' to the layout, or title the column like '{name} (mm)'"
+                raise self.table.error(f"{title} has no unit", hint)
+            if stated and parse_length(f"1 {unit}") != parse_length(f"1 {stated}"):
+                cause = f"{title} is in {unit}, but the layout says {stated}"
+                raise self.table.error(cause, "Correct one of them")
+            units[name] = unit
+        return units
+
+    def rotations(self) -> Real:
+        try:
+            degrees = parse_angle(f"1 {self.units['rotation']}")
+        except ValueError:
+            cause = f"{self.table.name(self.index['rotation'])} has an unknown unit"
+            raise self.table.error(cause, "Use deg or rad") from None
+        return degrees * self.numbers("rotation")
+
+    def normals(self) -> Real:
+        normals = np.stack([self.numbers(name) for name in _NORMAL], axis=-1)
+        if (zero := ~normals.any(axis=1)).any():
+            raise self.table.error("the normal is zero", "Give a direction", int(zero.argmax()))
+        return normals
+
+    def names(self) -> list[str]:
+        rows: dict[str, int] = {}
+        for row, name in enumerate(self.table.text(self.index["name"])):
+            if not name:
+                raise self.table.error("the name is empty", "Fill it in", row)
+            if rows.setdefault(name, row) != row:
+                cause = f"the name {name!r} is on line {self.table.lines[rows[name]]} too"
+                raise self.table.error(cause, "Give each element its own", row)
+        return list(rows)
+
+
+def _split(title: str) -> tuple[str, str]:
+    match = _TITLE.fullmatch(title.strip())
+    assert match  # every part of the pattern may be empty
+    return match[1].casefold(), match[2]
+
+
+def _without_folders(file: str) -> str:
+    return Path(file).name if Path(file).is_absolute() else file
+
+
+class FromCsv(Layout):
+    file: Annotated[str, PlainSerializer(_without_folders)]
+    unit: Unit | None = None
+
+    def input_files(self, document: Document) -> list[Path]:
+        return [document.locate(self.file)]
+
+    def in_wavelengths(self, document: Document) -> bool:
+        units = Columns(document.locate(self.file)).length_units(self.unit)
+        return any(unit not in METRES for unit in units.values())
+
+    def place(self, wavelength: float, document: Document) -> Placement:
+        columns = Columns(document.locate(self.file))
+        positions = np.zeros((len(columns.table.lines), 3))
+        for name, unit in columns.length_units(self.unit).items():
+            positions[:, "xyz".index(name)] = columns.numbers(name) * METRES.get(unit, wavelength)
+        layout = self
+        if "rotation" in columns.index:
+            if self.rotations != 0:
+                cause = f"{self.file} has a column of rotations too"
+                raise BadKey(("layout", "rotations"), cause, "Remove one of them")
+            layout = self.model_copy(update={"rotations": columns.rotations().tolist()})
+        frames = frames_facing(columns.normals()) if "nx" in columns.index else None
+        names = columns.names() if "name" in columns.index else None
+        return layout._placement(positions, frames, names)
