@@ -148,11 +148,10 @@ class Study:
 
     def stored_fingerprints(self) -> dict[str, str]:
         """Of every result that exists, by its key."""
-        results: list[Result] = [
-            *map(array_result, self.model_files),
-            *map(design_result, self.specification_files),
-        ]
-        return {r.key: found for r in results if (found := fingerprints.stored(r))}
+        return {r.key: found for r in self.results() if (found := fingerprints.stored(r))}
+
+    def results(self) -> list[Result]:
+        return [*map(array_result, self.model_files), *map(design_result, self.specification_files)]
 
 
 def _file(name: str, files: dict[str, Path], folder: Path) -> Path:

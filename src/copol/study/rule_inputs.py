@@ -33,6 +33,9 @@ class RuleInputs:
         if planning:
             with _as_workflow_error():
                 self._study.validate()
+            # Snakemake lists a folder once, and would miss a trigger that is made later.
+            for result in (*self._study.results(), layout.INDEX_RESULT):
+                fingerprints.trigger(result, fire=False)
 
     def part(self, wildcards: Any) -> list[Any]:
         with _as_workflow_error():

@@ -1,0 +1,11 @@
+# A design: what to achieve. Copy this file to add another.
+description: A right-hand circular beam at 20°, with the lowest sidelobes that the line allows.
+array: line
+domain: {cut: 0}           # the plane φ = 0; or hemisphere, or sphere
+beam: {theta: 20, phi: 0, polarization: rhcp}
+sidelobes:
+  - {region: {outside: {cone: 18}}}    # no limit, so this is what `minimize` acts on
+cross_polarization:
+  - {region: {cone: 8}, max_axial_ratio_db: 0.5}
+minimize: peak_sidelobe
+excitation: {max_gain_loss_db: 1}
