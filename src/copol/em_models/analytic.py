@@ -50,7 +50,7 @@ class AnalyticModel(ArrayModel):
         with task("Computing patterns", len(self.frequency) * len(places)) as advance:
             for index, k in enumerate(map(wavenumber, self.frequency)):
                 known: dict[tuple[bytes, float | None], Complex] = {}
-                level = None if ground else _level(geometry, k, reach, np.eye(3), None)
+                level = _level(geometry, k, reach, np.eye(3), None)
                 for number, (frame, position) in enumerate(places):
                     height = float(position[2]) if ground else None
                     if (key := (frame.tobytes(), height)) not in known:

@@ -7,14 +7,15 @@ from typing import Annotated, Literal
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from copol.em_models.elements.base import AXES, QUADRATURE, Circular, Hand, Wire, straight
+from copol.em_models.elements.base import AXES, QUADRATURE, Circular, Hand, Wire, pieces
 from copol.em_models.elements.helix import Turns, Winding, feed_pieces
-from copol.patterns.constants import SPEED_OF_LIGHT, Complex
+from copol.patterns.constants import Complex
 from copol.support.config import ANY_CASE
 from copol.support.units import Distance, PositiveLength
 
-#: Of an arm, in the trial that finds the beam's direction. It bounds the time that takes.
+#: Of an arm, in a trial solution. It bounds the time that one takes.
 _MOST_POINTS = 200
+_POWER_ERROR = 0.015
 
 
 class QuadrifilarHelix(Winding):
@@ -37,26 +38,29 @@ class QuadrifilarHelix(Winding):
         if self.hand and self.polarization:
             return self.hand, self.polarization
         forward = {"right": "rhcp", "left": "lhcp"}
-        if not _radiates_its_own_hand(self, wavelength):
+        if not _trial(self, wavelength)[1]:
             forward = {"right": "lhcp", "left": "rhcp"}
         wanted = self.polarization or "rhcp"
-        hand = self.hand or next(hand for hand in forward if forward[hand] == wanted)
+        hand = self.hand or ("right" if forward["right"] == wanted else "left")
         return hand, self.polarization or forward[hand]
 
-    def arms(self, hand: str, wavelength: float, shortest: float) -> list[Wire]:
+    def arms(self, hand: str, wavelength: float, shortest: float, per_turn: int) -> list[Wire]:
         """Counter-clockwise from the one that starts along +x."""
-        winding = self.winding(hand, wavelength, shortest, fewest=8)
+        winding = self.winding(hand, wavelength, shortest, fewest=per_turn)
         thickness = self.thickness(wavelength)
-        count = feed_pieces(winding[0, 0], thickness, shortest)
+        piece = float(np.linalg.norm(winding[1] - winding[0]))
+        radius = winding[0, 0]
+        count = max(feed_pieces(radius, thickness, shortest), pieces(radius, 2 * piece))
         parts = [np.linspace(np.zeros(3), winding[0], count, endpoint=False), winding]
         if self.ends == "shorted":
-            parts.append(straight(winding[-1], winding[-1] * AXES["z"], shortest / 10)[1:])
+            parts.append(np.linspace(winding[-1], winding[-1] * AXES["z"], count + 1)[1:])
         arm = Wire(np.concatenate(parts), thickness, feed=0)
         quarters = Rotation.from_rotvec(np.outer(np.arange(4) * np.pi / 2, AXES["z"]))
         return [arm.placed(np.zeros(3), frame) for frame in quarters.as_matrix()]
 
     def wires(self, wavelength: float, shortest: float) -> list[Wire]:
-        return self.arms(self.senses(wavelength)[0], wavelength, shortest)
+        per_turn = self.segments_per_turn or _trial(self, wavelength)[0]
+        return self.arms(self.senses(wavelength)[0], wavelength, shortest, per_turn)
 
     def feed_weights(self, wavelength: float) -> Complex:
         return QUADRATURE[self.senses(wavelength)[1]] ** np.arange(4)[:, None] / 2
@@ -67,22 +71,26 @@ class QuadrifilarHelix(Winding):
 
 
 @lru_cache(maxsize=32)
-def _radiates_its_own_hand(helix: QuadrifilarHelix, wavelength: float) -> bool:
-    """Whether a right-hand winding has the better front-to-back ratio when it is fed for RHCP.
+def _trial(helix: QuadrifilarHelix, wavelength: float) -> tuple[int, bool]:
+    """Pieces to a turn, and whether the beam goes forwards in the hand of the winding.
 
-    That changes with the size in no simple way, so one helix is solved in free space.
+    Neither follows from the sizes in any simple way, so one helix is solved in free space. Its
+    pieces are halved until it radiates the power that it accepts, or they get too many or stout.
     """
     # Imported here because the engine is built on the elements.
-    from copol.em_models.nec.currents import current_elements, far_fields
-    from copol.em_models.nec.solver import solve
-    from copol.em_models.nec.structure import Structure
+    from copol.em_models.nec.trial import try_alone
 
-    arms = helix.arms("right", wavelength, wavelength)
-    structure = Structure.of([replace(arm, points=arm.points[:_MOST_POINTS]) for arm in arms])
     sequences = np.array([QUADRATURE["rhcp"], QUADRATURE["lhcp"]]) ** np.arange(4)[:, None]
-    k = 2 * np.pi / wavelength
-    currents = solve(structure, SPEED_OF_LIGHT / wavelength).currents @ sequences
-    elements = current_elements(structure, k, currents)
-    fields = far_fields(elements, k, np.array([0.0, 180.0]), np.zeros(1), np.zeros((2, 3)))
-    (right_front, right_back), (left_front, left_back) = np.linalg.norm(fields[..., 0], axis=0)
-    return bool(right_front * left_back > left_front * right_back)
+    tried = []
+    for per_turn in (8, 16, 32, 64, 128):
+        arms = helix.arms("right", wavelength, wavelength, per_turn)
+        points = arms[0].points
+        shortened = [replace(arm, points=arm.points[:_MOST_POINTS]) for arm in arms]
+        power_error, front_to_back = try_alone(shortened, wavelength, sequences)
+        piece = np.linalg.norm(np.diff(points, axis=0), axis=1)[len(points) // 2]
+        at_limit = 2 * len(points) > _MOST_POINTS or piece < 4 * arms[0].radius
+        forward = int(front_to_back.argmax())
+        tried.append((power_error[forward], per_turn, forward == 0))
+        if helix.segments_per_turn or at_limit or power_error[forward] < _POWER_ERROR:
+            break
+    return min(tried)[1:]

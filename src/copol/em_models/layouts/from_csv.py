@@ -1,6 +1,7 @@
 """Positions from a table with a row for each element."""
 
 import re
+import unicodedata
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from pydantic import PlainSerializer
 from copol.em_models.layouts.base import MAX_ELEMENTS, Layout, Placement, frames_facing
 from copol.em_models.layouts.listed import Unit, parse_unit
 from copol.formats.delimited import Table
+from copol.formats.scanning import number
 from copol.patterns.constants import Real
 from copol.support.config import BadKey, Document
 from copol.support.errors import did_you_mean
@@ -33,7 +35,7 @@ class Columns:
         for column, title in enumerate(table.titles):
             word, unit = _split(title)
             name = _SAME_AS.get(word, word)
-            if name in _PASSED_OVER:
+            if name in _PASSED_OVER or (name not in _COLUMNS and _is_remark(table, column, word)):
                 continue
             if name not in _COLUMNS:
                 hint = f"{did_you_mean(word, _COLUMNS)} A column titled 'notes' is passed over"
@@ -91,14 +93,24 @@ class Columns:
         for row, name in enumerate(self.table.text(self.index["name"])):
             if not name:
                 raise self.table.error("the name is empty", "Fill it in", row)
+            if name.casefold() in ("total", "sum"):
+                raise self.table.error(f"{name!r} looks like a sum", "Remove or rename it", row)
+            if name.count('"') % 2:
+                raise self.table.error("a quote is not closed", "Keep each name on one line", row)
             if rows.setdefault(name, row) != row:
                 cause = f"the name {name!r} is on line {self.table.lines[rows[name]]} too"
                 raise self.table.error(cause, "Give each element its own", row)
         return list(rows)
 
 
+def _is_remark(table: Table, column: int, word: str) -> bool:
+    """Text under a title unlike any known one. Numbers are never passed over unasked."""
+    is_text = all(number(cell) is None for cell in table.text(column))
+    return is_text and not did_you_mean(word, _COLUMNS).startswith("Did")
+
+
 def _split(title: str) -> tuple[str, str]:
-    match = _TITLE.fullmatch(title.strip())
+    match = _TITLE.fullmatch(unicodedata.normalize("NFKC", title).strip())
     assert match  # every part of the pattern may be empty
     return match[1].casefold(), match[2]
 

@@ -14,7 +14,7 @@ from copol.support.units import Angle, PositiveLength
 
 
 def _centred(count: int) -> Real:
-    return np.arange(count) - (count - 1) / 2
+    return np.arange(count, dtype=np.float64) - (count - 1) / 2
 
 
 def _rows_of(columns: Real, rows: Real) -> tuple[Real, Real]:

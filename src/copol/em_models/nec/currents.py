@@ -55,7 +55,7 @@ def sinusoidal_terms(structure: Structure, k: float, currents: Complex) -> tuple
     nodes, grounded = structure.nodes.ravel(), structure.grounded.ravel()
     first_at: dict[int, int] = {}
     meeting = np.bincount(nodes)
-    for end, node in enumerate(nodes):
+    for end, node in enumerate(nodes.tolist()):
         if grounded[end]:
             put(end, end, slope(end))
         elif meeting[node] == 1:

@@ -12,7 +12,7 @@ from copol.em_models.nec.structure import Structure
 from copol.patterns.constants import ETA, SPEED_OF_LIGHT, Complex
 from copol.support.errors import CopolError
 
-#: Measured: the matrix, its factors and working space.
+#: A bound on the matrix, its factors and working space.
 BYTES_PER_SEGMENT_SQUARED = 40
 #: NEC++ rounds the constants of free space. It is given the frequency at which its wavelength is
 #: the true one.
