@@ -118,5 +118,13 @@ def pieces(length: float, longest: float) -> int:
     return max(1, int(np.ceil(length / longest - 1e-6)))
 
 
+def thin_enough(key: str, radius: float, most: float, whole: str) -> float:
+    """`radius`, unless a wire that thick is more likely a slip of the unit."""
+    if radius > most:
+        cause = f"{radius:.4g} m is too thick for {whole}"
+        raise BadKey(("element", key), cause, "Check the units: a bare number is in metres")
+    return radius
+
+
 def straight(start: Real, end: Real, longest: float) -> Real:
     return np.linspace(start, end, pieces(float(np.linalg.norm(end - start)), longest) + 1)

@@ -5,9 +5,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import AfterValidator
 
-from copol.em_models.elements.base import AXES, Axis, Count, Element, Wire, pieces
+from copol.em_models.elements.base import AXES, Axis, Count, Element, Wire, pieces, thin_enough
 from copol.patterns.constants import Complex, Real
-from copol.support.config import BadKey
 from copol.support.units import Distance, PositiveLength
 
 
@@ -50,13 +49,7 @@ class DipoleSizes(Element):
     def wire_radius(self, wavelength: float) -> float:
         length = self.length.metres(wavelength)
         radius = self.radius.metres(wavelength) if self.radius else length / 500
-        if radius > length / 4:
-            raise BadKey(
-                ("element", "radius"),
-                f"{radius:.4g} m is too thick for a dipole {length:.4g} m long",
-                "Check the units: a bare number is in metres",
-            )
-        return radius
+        return thin_enough("radius", radius, length / 4, f"a dipole {length:.4g} m long")
 
     def wire(self, axis: Real, wavelength: float, shortest: float) -> Wire:
         length, radius = self.length.metres(wavelength), self.wire_radius(wavelength)

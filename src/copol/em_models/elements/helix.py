@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from copol.em_models.elements.base import Element, Hand, Whole, Wire, pieces, straight
+from copol.em_models.elements.base import Element, Hand, Whole, Wire, pieces, straight, thin_enough
 from copol.patterns.constants import Real
 from copol.support.config import BadKey
 from copol.support.units import Distance, Number, PositiveLength
@@ -35,13 +35,9 @@ class Winding(Element):
         """The wire's radius."""
         radius = self.radius.metres(wavelength)
         thickness = self.wire_radius.metres(wavelength) if self.wire_radius else radius / 50
-        if thickness > radius / 2:
-            raise BadKey(
-                ("element", "wire_radius"),
-                f"{thickness:.4g} m is too thick for a helix of radius {radius:.4g} m",
-                "Check the units: a bare number is in metres",
-            )
-        return thickness
+        return thin_enough(
+            "wire_radius", thickness, radius / 2, f"a helix of radius {radius:.4g} m"
+        )
 
     def winding(self, hand: str, wavelength: float, shortest: float, fewest: int) -> Real:
         """Points from (radius, 0, 0) upwards, in at least `fewest` pieces to a turn."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import product
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -51,7 +51,7 @@ def resonant_length(
 
 
 class RectangularPatch(Element):
-    engines = ("analytic", "openems")
+    engines: ClassVar[tuple[str, ...]] = ("analytic", "openems")
 
     substrate: Substrate = Substrate(permittivity=2.2, thickness=Distance(0.02, True))
     length: PositiveLength | None = None
