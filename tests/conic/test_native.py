@@ -11,7 +11,7 @@ from copol.conic import Affine, ConeProgram, Cones, solve
 from copol.conic.conditioning import condition
 from copol.conic.native.algebra import ProductCone, Scaling
 from copol.conic.native.normal import NormalMatrix, Precision
-from tests.conic.programs import random_program, violation
+from tests.conic.programs import below, random_program, violation
 
 MILLI_DB = 10 ** (0.001 / 20) - 1
 seeds = st.integers(0, 10_000)
@@ -133,3 +133,14 @@ def test_normal_matrix_inverts_the_scaled_operator(precision, seed, monkeypatch)
     v = form.free_part(rng.normal(size=len(form.cost)))
     image = form.free_part(form.adjoint(scaling.inverse(scaling.inverse(form.apply(v)))))
     np.testing.assert_allclose(normal.solve(image), v, atol=1e-7 if precision else 1e-2)
+
+
+@pytest.mark.parametrize("seed", [0, 6, 12, 18, 24, 30, 36])
+def test_a_limit_just_either_side_of_the_optimum(seed):
+    program = random_program(seed)
+    sidelobes, norm_limit, _, *nulls = program.cones
+    level = native(program).objective
+    least_norm = below(norm_limit.rows, t=[1])
+    for factor, status in ((1.0001, "optimal"), (0.9999, "infeasible")):
+        cones = [below(sidelobes.rows, level * factor), least_norm, norm_limit, *nulls]
+        assert native(replace(program, cones=cones)).status == status

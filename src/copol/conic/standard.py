@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg.blas import zgemv
+from scipy.linalg import blas
 
 from copol.conic.program import Complex, Real
 
@@ -44,8 +44,7 @@ class StandardForm:
         heads = self.t_rows @ v[self.x_size :]
         if not self.rows.size:
             return np.concatenate([heads, np.zeros(2 * len(self.tail_owner))])
-        # SciPy's BLAS throughout: NumPy has a second pool of threads, and the two compete.
-        values = zgemv(1, self.rows.T, v[: self.x_size].view(complex).conj(), trans=1)
+        values = self._multiply(v[: self.x_size].view(complex).conj(), trans=1)
         tails = len(self.tail_owner)
         heads[self.bound_owner] += values[tails:].real
         return np.concatenate([heads, values[:tails].view(float)])
@@ -56,7 +55,12 @@ class StandardForm:
         if not self.rows.size:
             return np.concatenate([np.zeros(self.x_size), heads @ self.t_rows])
         weights = np.concatenate([tails.view(complex).conj(), heads[self.bound_owner]])
-        return np.concatenate([zgemv(1, self.rows.T, weights).view(float), heads @ self.t_rows])
+        return np.concatenate([self._multiply(weights, trans=0).view(float), heads @ self.t_rows])
+
+    def _multiply(self, vector: Complex, trans: int) -> Complex:
+        # SciPy's BLAS throughout: NumPy has a second pool of threads, and the two compete.
+        gemv = blas.zgemv if self.rows.dtype == complex else blas.cgemv
+        return gemv(1, self.rows.T, vector, trans=trans).astype(complex, copy=False)
 
     def free_part(self, v: Real) -> Real:
         """The part of v (or of each of its columns) that leaves the equalities as they are."""

@@ -7,13 +7,13 @@ leave free. If τ > 0 at a solution, origin + u/τ is optimal. If κ > 0, z prov
 infeasible or u proves it unbounded.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from copol.conic.native.algebra import ProductCone, Scaling
 from copol.conic.native.normal import NormalMatrix
-from copol.conic.program import Real
+from copol.conic.program import Complex, Real
 from copol.conic.standard import StandardForm
 
 
@@ -31,8 +31,10 @@ class Step:
 
 
 class Iterate:
-    def __init__(self, form: StandardForm) -> None:
+    def __init__(self, form: StandardForm, rough_rows: Complex) -> None:
+        """Products with A use `rough_rows`, a copy in single precision, until `make_exact`."""
         self.form, self.cone = form, ProductCone(form)
+        self.operator = form if rough_rows is form.rows else replace(form, rows=rough_rows)
         count = self.cone.count
         self.c = form.free_part(form.cost)
         self.h = form.apply(form.origin)
@@ -47,7 +49,16 @@ class Iterate:
         self.pull = self.adjoint(self.z)  # Aᵀz
 
     def adjoint(self, z: Real) -> Real:
-        return self.form.free_part(self.form.adjoint(z))
+        return self.form.free_part(self.operator.adjoint(z))
+
+    def make_exact(self) -> bool:
+        """Go to double precision and recompute the residuals. False if that was done before."""
+        if self.operator is self.form:
+            return False
+        self.operator = self.form
+        self.image = self.form.apply(self.u) + self.tau * self.h
+        self.pull = self.adjoint(self.z)
+        return True
 
     @property
     def primal_residual(self) -> Real:
@@ -125,4 +136,4 @@ class Newton:
         u = self._normal.solve(dual)
         growth = float((self._gap_row @ u + gap) / self._pivot)
         u -= growth * self._u_per_growth
-        return u, growth, self._at.form.apply(u) + growth * self._at.image
+        return u, growth, self._at.operator.apply(u) + growth * self._at.image

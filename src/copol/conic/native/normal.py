@@ -35,7 +35,8 @@ class NormalMatrix:
         count, n = len(form.constant), form.rows.shape[1]
         single = form.rows.size * n > _SINGLE_PAYS
         self.precision = Precision.SINGLE if single else Precision.DOUBLE
-        self._rows: NDArray[Any] = form.rows.astype(np.complex64) if single else form.rows
+        #: The form's rows in the present precision.
+        self.rows: NDArray[Any] = form.rows.astype(np.complex64) if single else form.rows
         self._factor = np.zeros((0, 0))
 
         # Sums the rows of each cone with one coefficient each; only the coefficients change.
@@ -49,7 +50,7 @@ class NormalMatrix:
         # A large cone's RᴴR is computed once. The other tail rows lie in runs between them.
         self._grams, self._runs = [], []
         edges = np.searchsorted(form.tail_owner, np.arange(count + 1))
-        self._is_linear = np.diff(edges) == 0
+        self._is_linear_in_x = (np.diff(edges) == 0) & (np.diff(starts) > 0)
         done = 0
         for cone in np.flatnonzero(np.diff(edges) > max(16, n // 4)) if n else ():
             rows = form.rows[edges[cone] : edges[cone + 1]]
@@ -63,7 +64,7 @@ class NormalMatrix:
         if self.precision is Precision.ORTHOGONAL:
             return False
         self.precision = Precision(self.precision + 1)
-        self._rows = self._form.rows
+        self.rows = self._form.rows
         return True
 
     def factor(self, scaling: Scaling) -> None:
@@ -104,10 +105,12 @@ class NormalMatrix:
         sums, g_t = self._g_sums(scaling, weights), t_rows * w0[:, None]
         if self.precision is Precision.SINGLE:
             # The few cones near their boundary outweigh the rest by far, and stay in double.
-            heavy = (w0 > _NEAR_BOUNDARY) | self._is_linear
-            _add_outer(matrix, 2, sums[heavy] @ form.rows, g_t[heavy])
-            sums, g_t = sums[~heavy].astype(np.complex64), g_t[~heavy]
-        _add_outer(matrix, 2, sums @ self._rows, g_t)
+            heavy = (w0 > _NEAR_BOUNDARY) | self._is_linear_in_x
+            if heavy.any():
+                _add_outer(matrix, 2, sums[heavy] @ form.rows, g_t[heavy])
+                sums, g_t = sums[~heavy], g_t[~heavy]
+            sums.data = sums.data.astype(np.complex64)
+        _add_outer(matrix, 2, sums @ self.rows, g_t)
         if len(form.bound_owner):
             bounds = form.rows[len(form.tail_owner) :] * weights[form.bound_owner, None]
             _add_outer(matrix, -1, bounds, t_rows[form.bound_owner])
@@ -121,7 +124,7 @@ class NormalMatrix:
 
     def _hermitian_part(self, weights: Real) -> Complex:
         """The upper triangle of the conjugate of Σ RᴴR/η²."""
-        rows, real = self._rows, self._rows.real.dtype
+        rows, real = self.rows, self.rows.real.dtype
         herk = blas.cherk if rows.dtype == np.complex64 else blas.zherk
         total = np.zeros((rows.shape[1],) * 2, rows.dtype, order="F")
         row_weights = weights[self._form.tail_owner, None].astype(real, copy=False)

@@ -11,8 +11,10 @@ from copol.conic.standard import USABLE_ERROR, Outcome, StandardForm
 _MOST_ITERATIONS = 120
 _MOST_REFINEMENTS = 4
 _PATIENCE = 4  # iterations without progress that count as a stall
+_ROUGH_UNTIL = 1e-3  # the gap down to which products with A may be in single precision
 _TO_BOUNDARY = 0.99
 _MOST_CENTRING = 0.3
+_LONG_ENOUGH = 0.98  # a step length that no further correction is worth
 _SMALLEST_BOUND = 1e-3  # feasibility is relative to each bound, or to this if that is larger
 # A certificate's error ε proves that there is no solution within 1/ε of the origin.
 _CERTAIN, _CERTAIN_AT_STALL = 1e-9, 1e-7
@@ -20,20 +22,23 @@ _CERTAIN, _CERTAIN_AT_STALL = 1e-9, 1e-7
 
 def solve(form: StandardForm, tolerance: float) -> Outcome:
     """`failed` means that the iteration stalled short of a usable answer."""
-    at, normal = Iterate(form), NormalMatrix(form)
+    normal = NormalMatrix(form)
+    at = Iterate(form, normal.rows)
     best, best_error = Outcome("failed"), USABLE_ERROR
     least_gap, last_progress = np.inf, 0
     # Rounding can put a point on a cone's boundary. The NaN that follows ends the iteration.
     with np.errstate(all="ignore"):
         for iteration in range(_MOST_ITERATIONS):
             error, dual_allowance = _optimality_error(at)
+            gap = float(at.s @ at.z) + at.tau * at.kappa
+            if (min(error, gap) < _ROUGH_UNTIL or error <= tolerance) and at.make_exact():
+                error, dual_allowance = _optimality_error(at)
             if error <= tolerance:
                 return _optimum(at, iteration)
             if error < best_error:
                 best, best_error, last_progress = _optimum(at, iteration), error, iteration
             if proof := _certificate(at, iteration, _CERTAIN):
                 return proof
-            gap = float(at.s @ at.z) + at.tau * at.kappa
             if best.status == "failed" and gap < 0.9 * least_gap:
                 least_gap, last_progress = gap, iteration
             if iteration - last_progress >= _PATIENCE:
@@ -57,7 +62,7 @@ def _iterate(at: Iterate, normal: NormalMatrix, dual_target: float) -> bool:
         residual = np.linalg.norm(at.dual_residual)
         allowed = 0.1 * max((1 - step.reduction) * residual, 0.03 * residual, dual_target)
         z_change, pull_change, defect = _refine(at, scaling, newton, step, allowed)
-        if defect <= allowed or not normal.sharpen():
+        if defect <= allowed or not (at.make_exact() or normal.sharpen()):
             break
     length = _length(at, scaling, step, _TO_BOUNDARY)
     if not np.isfinite(defect * length):
@@ -83,6 +88,8 @@ def _direction(at: Iterate, scaling: Scaling, newton: Newton) -> Step:
         if trial_length < length:
             break
         step, length, trust = trial, trial_length, min(1.0, trial_length + 0.3)
+        if length > _LONG_ENOUGH:
+            break
     return step
 
 
@@ -137,7 +144,7 @@ def _optimum(at: Iterate, iterations: int) -> Outcome:
 
 
 def _certificate(at: Iterate, iterations: int, error: float) -> Outcome | None:
-    if at.kappa < at.tau:
+    if at.kappa < at.tau or at.operator is not at.form:
         return None
     if np.linalg.norm(at.pull) < -error * (at.h @ at.z):
         return Outcome("infeasible", iterations)
