@@ -8,7 +8,7 @@ from copol.patterns.directions import tangent_vectors, unit_vectors
 #: Phase that turns by less than this between samples (rms, radians) interpolates well as it is.
 _SMOOTH = 0.12
 #: The fit looks at about this many samples of a pattern.
-_SAMPLES = 1500
+_SAMPLES = 600
 #: Near a pole, neighbours in φ are close and neighbours in θ differ little in z, so their phase
 #: steps cannot wrap. Each round takes in more: (largest sin θ, whether steps in θ count).
 _ROUNDS = ((0.3, False), (0.3, True), (1.0, True), (1.0, True))

@@ -1,6 +1,5 @@
 """Simpler designs, verified on the same array, to show what the synthesis has won."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -73,9 +72,6 @@ def _steering(problem: Problem) -> Complex:
 
 def _chebyshev(position: Real, level_db: float) -> Real | None:
     """For a uniform line, or the product of two for a full rectangular grid along the axes."""
-    # Imported here because scipy.signal takes longer to load than most designs take to solve.
-    from scipy.signal.windows import chebwin
-
     places, place_of = np.unique(position, axis=0, return_inverse=True)
     if len(places) < 3:
         return None
@@ -85,11 +81,21 @@ def _chebyshev(position: Real, level_db: float) -> Real | None:
         steps = [_lattice_steps(centred @ axis, spacing * _ON_LATTICE) for axis in axes]
         counted = [step for step in steps if step is not None]
         if len(counted) == 3 and np.prod([step.max() + 1 for step in counted]) == len(places):
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about spectral analysis below 45 dB
-                windows = [chebwin(step.max() + 1, level_db)[step] for step in counted]
+            windows = [dolph_taper(step.max() + 1, level_db)[step] for step in counted]
             return np.asarray(np.prod(windows, axis=0)[place_of.ravel()])
     return None
+
+
+def dolph_taper(count: int, level_db: float) -> Real:
+    """The weights whose array factor is T_{N−1}(x₀ cos(ψ/2)), from its samples (Dolph, 1946).
+
+    scipy.signal has this window, but takes longer to import than most designs take to solve.
+    """
+    order, psi = max(count - 1, 1), 2 * np.pi * np.arange(count) / count
+    stretch = np.cosh(np.arccosh(10 ** (level_db / 20)) / order)
+    factor = np.cos(order * np.arccos(stretch * np.cos(psi / 2) + 0j))
+    taper = np.fft.fft(factor * np.exp(0.5j * order * psi)).real
+    return np.asarray(taper / taper.max())
 
 
 def _lattice_steps(coordinate: Real, tolerance: float) -> np.ndarray | None:

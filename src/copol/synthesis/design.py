@@ -29,7 +29,7 @@ class Design:
     specification: dict[str, Any]
 
     def __repr__(self) -> str:
-        return f"<Design of {self.weights.sizes['port']} ports, {self.status}: {self.metrics['verdict']}>"
+        return f"<Design of {self.weights.size} ports, {self.status}: {self.metrics['verdict']}>"
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a file that `copol.open_design` reads. A failed write leaves what was there."""

@@ -19,7 +19,7 @@ class LimitMask:
     beam: tuple[float, float]
 
     def __call__(self, r: Real) -> Real:
-        """Amplitude ratios. A table keeps its end values beyond its ends; a step takes the lower."""
+        """Amplitude ratios. A table keeps its end values beyond them; a step takes the lower."""
         if not isinstance(self.limit, Table):
             return np.full(r.shape[:-1], 10 ** (self.limit / 20))
         if self.limit.theta:

@@ -79,7 +79,7 @@ def _row(problem: Problem, outcome: Outcome) -> dict[str, Any]:
 
 
 def _peak_sidelobe(problem: Problem, x: Complex, outcomes: list[Outcome]) -> float | None:
-    """The highest level in any sidelobe region. Under a table that is not where the margin is least."""
+    """The highest level in any sidelobe region; under a table, not where the margin is least."""
     levels = []
     for outcome, entry in zip(outcomes, problem.spec.sidelobes, strict=False):
         if entry.max_db is None or isinstance(entry.max_db, float):

@@ -68,7 +68,7 @@ class Problem:
         return np.asarray(x / (self.reference.co @ x))
 
     def gain_terms(self, role: Role = "goal") -> list[Term]:
-        """Their excess falls as gain rises: it is 1 for the most gain at the reference frequency."""
+        """Their excess falls as gain rises, to 1 for the most gain at the reference frequency."""
         requirement = Requirement("maximize", "Co-polar realized gain", role, unit="dBi")
         rows = Rows(self._norm_rows(), None, np.ones(1))
         return [Term(requirement, band, rows) for band in self.bands]
@@ -104,8 +104,9 @@ class Problem:
         available, wanted = self.array.frequency.values, self.spec.frequency
         if wanted == "all":
             return list(range(len(available)))
+        asked: list[float | None] = list(wanted or [])
         try:
-            return sorted({frequency_index(available, value) for value in wanted or [None]})
+            return sorted({frequency_index(available, value) for value in asked or [None]})
         except InputError as error:
             hint = error.hint if wanted else "Add 'frequency' with one of them, a list, or 'all'"
             raise BadKey("frequency", error.cause, hint) from None
@@ -162,7 +163,7 @@ class Problem:
         # In the beam direction itself the local co-polar field is the beam.
         at_beam = not own_state and np.all(angle_between(r, unit_vectors(*self.beam)) < 1e-5)
         for band in self.bands:
-            band.require_measured(needed, keys)
+            band.require_measured(needed.astype(complex), keys)
             yield RegionTerm(
                 requirement,
                 band,
@@ -262,7 +263,7 @@ class Problem:
                 for part in np.array_split(np.arange(len(r)), 1 + len(r) // 4096):
                     rows = term.rows(r[part]).field * np.sqrt(weights[part])[:, None, None]
                     stacked = np.concatenate([factor, rows.reshape(-1, len(self.inputs))])
-                    factor = np.linalg.qr(stacked, mode="r").astype(complex)
+                    factor = np.asarray(np.linalg.qr(stacked, mode="r"))
             yield Term(requirement, band, Rows(factor[None] / np.sqrt(extent), None, np.ones(1)))
 
 

@@ -36,7 +36,7 @@ def _along_tracks(search: Search) -> tuple[Real, Real]:
 
 
 def _over_area(search: Search, domain: Box) -> tuple[Real, Real]:
-    """Two-point Gauss rules on whole cells; the centroids of small pieces on those cut by an edge."""
+    """Two-point Gauss rules on whole cells; centroids of small pieces where an edge cuts one."""
     # A small region is sampled densely by its search; its cells must be small likewise.
     meshes = search.shape.meshes(search.step)
     if not meshes:

@@ -108,7 +108,7 @@ class RegionKeys(Section):
         round_ = [self.cone, self.uv_radius]
         if sum(shape is not None for shape in (*round_, self.theta or self.phi, self.outside)) != 1:
             raise ValueError(
-                "a region is one of cone, uv_radius, theta/phi and outside. List several to join them"
+                "give one of cone, uv_radius, theta/phi and outside. For a union, list regions"
             )
         if self.about and round_ == [None, None]:
             raise BadKey("about", "only a cone or a uv_radius has a centre", "Remove this key")

@@ -113,7 +113,7 @@ def _warnings(problem: Problem) -> list[str]:
 def _provenance(problem: Problem, result: Result) -> dict[str, Any]:
     path, digest = problem.loaded.document.path, hashlib.sha256()
     for name in ("frequency", "theta", "phi", "position", "e_theta", "e_phi"):
-        digest.update(np.ascontiguousarray(problem.array[name].values))
+        digest.update(np.ascontiguousarray(problem.array[name].values).data)
     solver = [] if result.solver in (None, "native") else ["cvxpy", str(result.solver)]
     return {
         "specification": problem.spec.model_dump(

@@ -126,6 +126,9 @@ class Specification(Section):
     robust: Robust | None = None
     tolerance: Tolerance | None = None
     baselines: bool = True
+    #: For the methods that find local optima: how many starts to try, and their random seed.
+    starts: Annotated[int, Field(ge=1, le=10_000)] | None = None
+    seed: Annotated[int, Field(ge=0)] = 0
     method: Annotated[str | None, ANY_CASE] = None
     solver: Annotated[str | None, ANY_CASE] = None
     published: Published | None = None

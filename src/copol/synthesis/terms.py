@@ -50,9 +50,8 @@ class Rows:
         return len(self.limit)
 
     def __getitem__(self, index: slice | NDArray) -> "Rows":
-        reference, directions = (
-            None if part is None else part[index] for part in (self.reference, self.directions)
-        )
+        reference = None if self.reference is None else self.reference[index]
+        directions = None if self.directions is None else self.directions[index]
         return Rows(self.field[index], reference, self.limit[index], directions)
 
     def __add__(self, other: "Rows") -> "Rows":
@@ -191,7 +190,7 @@ class RegionTerm(Term):
         size = 16 * len(r) * width * len(self.band.co)
         if size > 2 * _CACHE_BYTES[1]:
             return None
-        kind = np.complex128 if size <= _CACHE_BYTES[0] else np.complex64
+        kind: type = np.complex128 if size <= _CACHE_BYTES[0] else np.complex64
         dense = []
         for part in self._chunks(len(r)):
             rows = self.rows(r[part])

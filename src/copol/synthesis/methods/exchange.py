@@ -20,6 +20,10 @@ from copol.synthesis.terms import RegionTerm, Rows, Term
 from copol.synthesis.verification import decibels
 
 _MOST_ROUNDS = 80
+#: Up to this many inputs a solve costs next to nothing, and no direction is ever dropped.
+_SMALL = 64
+#: Dropping directions could cycle, so it ends after this many rounds.
+_PRUNING_ROUNDS = 12
 #: Rounds without a better design after which a local iteration is given up.
 _PATIENCE = 12
 #: A linearized step that gains less than this, in dB, has converged.
@@ -52,7 +56,7 @@ class Exchange:
         self.problem, self.form, self._advance = problem, form, advance
         self.solver = problem.spec.solver or conic.DEFAULT_SOLVER
         #: How closely limits and optimum are met, in dB. Large problems pay dearly for each round.
-        self.precision_db = 0.005 if form.size <= 64 else 0.03
+        self.precision_db = 0.005 if form.size <= _SMALL else 0.03
         self.solves = 0
         self.remarks: list[str] = []
         self._sets: dict[Term, Rows] = {}
@@ -84,7 +88,7 @@ class Exchange:
             step = Step(start, max(self._level(minimized, start), floor), is_solution=True)
         best: Stage | None = None
         idle, tolerance = 0, 1e-4
-        for _ in range(_MOST_ROUNDS):
+        for number in range(_MOST_ROUNDS):
             rows = {term: self._sets[term] for term in terms}
             program = self.form.program(rows, held, equalities, step, floor)
             solution = self._solve(program, tolerance, optional=best is not None)
@@ -94,10 +98,8 @@ class Exchange:
             solved = max(self._level(minimized, x), floor)
             if solved > worthwhile:
                 return None
-            excess = {
-                term: self._exchange(term, x, held.get(term, solved), multipliers)
-                for term, multipliers in zip(terms, solution.multipliers, strict=False)
-            }
+            prune = self.form.size > _SMALL and number < _PRUNING_ROUNDS
+            excess = {t: self._exchange(t, x, held.get(t, solved), prune) for t in terms}
             stage = Stage(
                 x=x,
                 level=max(excess[term] for term in minimized),
@@ -156,7 +158,7 @@ class Exchange:
             for term in terms
         )
 
-    def _exchange(self, term: Term, x: Complex, allowed: float, multipliers: np.ndarray) -> float:
+    def _exchange(self, term: Term, x: Complex, allowed: float, prune: bool) -> float:
         """Update the term's working set, and return its largest excess anywhere."""
         scale = self._against_nominal_beam(term, x)
         allowed /= scale
@@ -167,5 +169,9 @@ class Exchange:
             nearest = (peaks.directions @ rows.directions.T).max(axis=1)
             is_new = nearest < np.cos(np.radians(term.search.step / 30))
             wanted = (excess > allowed * (1 + 1e-4)) | (is_new & (excess > _NEAR * allowed))
+            if prune and allowed < excess[0] < 1.5 * allowed:
+                # Directions with twice the room that the worst peak lacks will hardly bind again.
+                slack = min((allowed / excess[0]) ** 2, 0.99)
+                rows = rows[term.excess(rows, x) > slack * allowed]
             self._sets[term] = rows + peaks[wanted]
         return float(excess[0]) * scale
