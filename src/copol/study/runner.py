@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from snakemake import cli as snakemake_cli
+from snakemake.exceptions import CliException
 from snakemake.logging import logger as snakemake_logger
 
 from copol.study import TEMPLATE, WORKFLOW, layout, rule_inputs
@@ -131,6 +132,8 @@ def _checked(parse: Any, arguments: list[str]) -> Any:
     with redirect_stderr(io.StringIO()) as printed:
         try:
             return parse(arguments)
+        except CliException as error:
+            print(error.msg, file=printed)
         except SystemExit as stop:
             if not stop.code:
                 raise

@@ -1,0 +1,224 @@
+"""The workflow through real Snakemake, with a stand-in engine and stand-in reports."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from copol.study.lock import study_lock
+from copol.study.plan import Study
+from tests.cli.running import copol, write
+from tests.study.conftest import SPECIFICATION
+
+WHOLE_SLOW_ARRAY = {"Array slow", "Report on array slow", "Design impossible", "Index"}
+
+
+def due(*targets):
+    outcome = copol("run", "-n", *targets)
+    assert outcome.code == 0, outcome
+    return set(re.findall(r"^Job \d+: (.*)$", outcome.out, re.MULTILINE))
+
+
+def calls():
+    """What the stand-ins were asked since the last look."""
+    made = Path("calls").read_text("utf-8").splitlines()
+    write("calls", "")
+    return sorted(made)
+
+
+def listed():
+    return json.loads(Path("results/index.html").read_text())
+
+
+def edit(path, old, new):
+    text = Path(path).read_text("utf-8")
+    assert old in text
+    write(path, text.replace(old, new))
+
+
+def test_a_run_makes_everything_and_gives_each_verdict(first_run):
+    assert first_run.code == 0, first_run
+    assert calls() == [
+        "array quick",
+        "array slow p1 1 p2 1",  # in order, and each with one BLAS thread
+        *("design easy", "design impossible", "index", "part p1", "part p2"),
+    ]
+    for name, status in (("easy", "optimal"), ("impossible", "infeasible")):
+        metrics = json.loads(Path(f"results/designs/{name}/metrics.json").read_text())
+        assert metrics["status"] == status
+        assert (
+            f"{name}: {metrics['verdict']}\n  results/designs/{name}/report.html" in first_run.out
+        )
+    assert first_run.out.endswith("All reports: results/index.html\n")
+    assert first_run.err.count("warning: [bold]port 1[/bold] is odd\n") == 1
+    assert "jobid" not in first_run.err + first_run.out
+
+
+def test_a_second_run_does_nothing(first_run):
+    calls()
+    for targets in ([], ["easy"], ["slow"]):
+        outcome = copol("run", *targets)
+        assert (outcome.code, outcome.err) == (0, "")
+        assert outcome.out.startswith("Nothing to do")
+    assert calls() == []
+
+
+def test_editing_a_specification_reruns_that_design_and_the_index(first_run):
+    calls()
+    edit("synthesis/easy.yaml", "-10", "-11")
+    assert copol("run").code == 0
+    assert calls() == ["design easy", "index"]
+    assert due() == set()
+
+
+def test_comments_and_file_times_rerun_nothing(first_run):
+    edit("em_models/slow.yaml", "stages: [p1, p2]", "# Two runs.\n\nstages:\n  - p1\n  - 'p2'")
+    edit("synthesis/easy.yaml", "domain:", "# One plane.\ndomain:")
+    for path in Path("data").iterdir():
+        path.touch()
+    assert due() == set()
+    shutil.rmtree(".snakemake")
+    assert due() == set()
+
+
+@pytest.mark.parametrize("has_snakemake_records", [True, False])
+def test_changed_data_reruns_what_depends_on_it_even_if_it_is_dated_back(
+    first_run, has_snakemake_records
+):
+    os.utime(write("data/spacing {m}.txt", "0.4"), (1e9, 1e9))
+    if not has_snakemake_records:
+        shutil.rmtree(".snakemake")
+    assert due() == {"Array slow, p1", "Array slow, p2", *WHOLE_SLOW_ARRAY}
+    write("data/spacing {m}.txt", "0.5")
+    assert due() == set()
+
+
+def test_a_new_description_does_not_repeat_the_long_runs(first_run):
+    edit("em_models/slow.yaml", "engine:", "description: Reworded\nengine:")
+    assert due() == WHOLE_SLOW_ARRAY
+
+
+def test_a_deleted_file_is_made_again(first_run):
+    Path("results/designs/easy/weights.csv").unlink()
+    assert due() == {"Design easy", "Index"}
+
+
+def test_a_deleted_specification_leaves_the_index(first_run):
+    Path("synthesis/easy.yaml").unlink()
+    assert due() == {"Index"}
+
+
+def test_force_acts_on_the_targets(first_run):
+    assert due("-f", "easy") == {"Design easy", "Index"}
+
+
+def test_targets_are_names_patterns_or_files(empty_study):
+    array = {"Array quick", "Report on array quick", "Index"}
+    assert due("quick") == array
+    for target in ("easy", "e*", "synthesis/easy.yaml"):
+        assert due(target) == {*array, "Design easy"}
+    assert due("results/arrays/quick.nc") == {"Array quick"}
+
+
+def test_a_missing_engine_blocks_only_what_it_has_yet_to_simulate(first_run):
+    write("not-installed", "")
+    assert due() == set()
+    edit("em_models/slow.yaml", "p2", "p3")
+    refused = copol("run")
+    assert refused.code == 2
+    assert refused.err == "error: em_models/slow.yaml:1: engine: is not installed. Install it.\n"
+    Path("data/spacing {m}.txt").unlink()
+    assert due("easy") == set()
+
+
+def test_awkward_names_stay_text_and_the_index_keeps_other_results(first_run):
+    name = "-=é \"a\" 'b' [red] <b> $(touch x) `touch x`; *"
+    write(f"synthesis/{name}.yaml", SPECIFICATION.format(array="quick", limit=-10))
+    outcome = copol("run", f"synthesis/{name}.yaml")
+    assert outcome.code == 0, outcome
+    assert f"results/designs/{name}/report.html" in outcome.out
+    assert Path("results/designs", name, "report.html").read_text("utf-8") == name
+    assert listed() == {"arrays": ["quick", "slow"], "designs": [name, "easy", "impossible"]}
+    assert not Path("x").exists()
+
+
+def test_failed_designs_do_not_stop_the_others(first_run):
+    write("fail-easy", "")
+    edit("synthesis/easy.yaml", "-10", "-11")
+    edit("synthesis/impossible.yaml", "-90", "-12")
+    outcome = copol("run", "--cores", 1)
+    assert outcome.code == 1
+    assert "ZeroDivisionError: as told" in outcome.err
+    assert "Traceback" not in outcome.err
+    assert "Traceback" in Path("results/logs/synthesize/easy.log").read_text()
+    assert "easy: No result." in outcome.out
+    assert Study().has_design("impossible")
+    assert listed()["designs"] == ["impossible"]
+    assert due() == {"Design easy", "Index"}
+
+
+def test_bad_input_that_only_a_job_can_see_exits_with_2(first_run):
+    edit("synthesis/easy.yaml", "domain:", "frequency: 1 GHz\ndomain:")
+    outcome = copol("run")
+    assert outcome.code == 2
+    assert "error: synthesis/easy.yaml:2: frequency: there is no data at 1 GHz" in outcome.err
+
+
+def kill_while_hanging(step, until):
+    write(f"hang-{step}", "")
+    command = [sys.executable, "-m", "copol", "run", "--cores", "2"]
+    with subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL) as process:
+        try:
+            deadline = time.monotonic() + 110
+            while not (Path("hanging").exists() and until()):
+                assert process.poll() is None and time.monotonic() < deadline
+                time.sleep(0.1)
+        finally:
+            os.killpg(process.pid, signal.SIGKILL)
+    Path(f"hang-{step}").unlink()
+
+
+def test_a_killed_simulation_resumes_with_the_parts_that_are_left(first_run):
+    before = Path("results/arrays/slow.nc").read_bytes()
+    shutil.rmtree("results/parts")
+    Path("results/arrays/slow.nc").unlink()
+    logs = Path(".snakemake/log")
+    shutil.rmtree(logs)
+    kill_while_hanging("p2", lambda: any("1 of" in log.read_text() for log in logs.iterdir()))
+    assert not Path("results/arrays/slow.nc").exists()
+    calls()
+    left_over = write("results/arrays/.slow.nc.0a1b2c3d.partial", "")
+    assert copol("run", "results/arrays/slow.nc").code == 0
+    assert calls() == ["array slow p1 1 p2 1", "part p2"]
+    assert Path("results/arrays/slow.nc").read_bytes() == before
+    assert not left_over.exists()
+
+
+def test_a_design_killed_after_its_last_file_is_no_result(first_run):
+    edit("synthesis/easy.yaml", "-10", "-11")
+    kill_while_hanging("report", lambda: True)
+    shutil.rmtree(".snakemake")
+    assert Path("results/designs/easy/report.html").exists()
+    assert due() == {"Design easy", "Index"}
+
+
+def test_a_second_run_at_the_same_time_is_refused(empty_study):
+    with study_lock():
+        outcome = copol("run")
+    assert outcome.code == 1
+    assert "Another 'copol run'" in outcome.err
+
+
+def test_snakemake_finds_no_lint_and_writes_its_report(first_run):
+    assert copol("run", "--lint").code == 0
+    assert copol("run", "--report", "workflow.html").code == 0
+    page = Path("workflow.html").read_text("utf-8")
+    assert "The incident wave to apply at each port" in page
+    assert "A copol study" in page
