@@ -148,6 +148,7 @@ def test_a_phase_reference_that_the_data_contradict_is_caught(tmp_path):
     [
         "port,x [mm],y [mm],z [mm]\nport3,0,500,100\nport1,0,0,0\nport2,400,0,0\n",
         "Layout;;;\nName;X_cm;Y_cm;Z_cm\n2;40,0;0;0\n1;0;0;0\n3;0;50;10\n",
+        "Run,7,\nx,y,z\n0 mm,0 mm,0 mm\n40 cm,0 mm,0 mm\n0 mm,0.5 m,100 mm\n",
         "0 0 0\n0.4 0 0\n0 0.5 0.1\n",
     ],
 )

@@ -11,6 +11,7 @@ from skrf.io.touchstone import Touchstone
 import copol
 from copol.formats.export import ARRAY_FORMATS, WEIGHT_FORMATS
 from copol.formats.export.weights import Excitation
+from tests.cli.running import copol as command
 from tests.formats import antennas as a
 from tests.formats.antennas import save
 from tests.formats.test_assembly import HALF, PLACES, S, lone_files
@@ -94,7 +95,7 @@ def written(to, path, *arguments):
 
 def test_hfss_sources_are_powers_or_incident_volts(array, tmp_path):
     def rows(to):
-        path = written(to, tmp_path / "x.csv", PORTS, WAVES, 1e9, array)
+        path = written(to, tmp_path / "x.csv", PORTS, WAVES, [1e9], array)
         return list(csv.reader(path.read_text().splitlines()))
 
     assert rows("hfss")[::2] == [["Source", "Magnitude", "Phase"], [PORTS[1], "0.64W", "-90deg"]]
@@ -104,7 +105,7 @@ def test_hfss_sources_are_powers_or_incident_volts(array, tmp_path):
 
 
 def test_matlab(tmp_path):
-    path = written("mat", tmp_path / "x.mat", PORTS, WAVES, 1e9)
+    path = written("mat", tmp_path / "x.mat", PORTS, WAVES, [1e9])
     loaded = loadmat(path, simplify_cells=True)
     np.testing.assert_array_equal(loaded["weights"], WAVES)
     assert (list(loaded["ports"]), loaded["frequency"]) == (PORTS, 1e9)
@@ -114,7 +115,7 @@ def test_matlab(tmp_path):
 @pytest.mark.parametrize("loads", ["", BOTH_LOADED])
 def test_nec_radiates_the_designs_field_from_the_cards(tmp_path, loads):
     array, waves = copol.read(runs(tmp_path, loads)), np.array([0.6, -0.8j])
-    cards = written("nec", tmp_path / "ex", ["p2", "p1"], waves[::-1], 3e8, array).read_text()
+    cards = written("nec", tmp_path / "ex", ["p2", "p1"], waves[::-1], [3e8], array).read_text()
     output = nec2c(tmp_path, "all", loads + cards + PATTERN).read_text()
     rows = [line.split() for line in output.splitlines() if "LINEAR" in line or "RIGHT" in line]
     theta, phi, size, phase = np.array([[*r[:2], *r[8:10]] for r in rows], float).T
@@ -125,7 +126,7 @@ def test_nec_radiates_the_designs_field_from_the_cards(tmp_path, loads):
 def test_nec_cards_need_the_array_and_the_feeds(array, tmp_path):
     for arguments, wanted in (((), "--array"), ((array,), "--feeds")):
         with pytest.raises(copol.InputError, match=wanted):
-            written("nec", tmp_path / "ex", PORTS, WAVES, 1e9, *arguments)
+            written("nec", tmp_path / "ex", PORTS, WAVES, [1e9], *arguments)
     assert not (tmp_path / "ex").exists()
 
 
@@ -134,3 +135,36 @@ def test_a_saved_array_can_be_imported_and_adjusted(array, tmp_path):
     xr.testing.assert_equal(copol.simulate({"files": path}), array)
     assert (copol.read(path, z0=75).z0 == 75).all()
     assert "saved array" in str(a.refusal(path, incident_power=1))
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    """Results as a study leaves them, for an array from nec2c."""
+    monkeypatch.chdir(tmp_path)
+    array = copol.read(runs(tmp_path))
+    beam = {"theta": 90, "phi": 40, "polarization": "theta"}
+    design = copol.synthesize(array, {"array": "pair", "beam": beam, "maximize": "gain"})
+    copol.save_array(array, "results/arrays/pair.nc")
+    design.save("results/designs/beam/design.nc")
+    return design
+
+
+def test_the_command(study, tmp_path):
+    array, design = "results/arrays/pair.nc", "results/designs/beam/design.nc"
+    assert command("export", array, "--to", "touchstone").out == "Wrote pair_touchstone.s2p\n"
+    assert "port1.ffd, port2.ffd" in command("export", array, "--to", "FFD").out
+    assert command("export", design, "--to", "mat", "-o", "w.mat").code == 0
+    np.testing.assert_array_equal(loadmat("w.mat")["weights"][:, 0], study.weights)
+    assert command("export", design, "--to", "nec", "--power", "2W").code == 0
+    output = nec2c(tmp_path, "all", (tmp_path / "beam_nec.nec").read_text() + "RP 0 1 1 1000 90 40")
+    row = next(line for line in output.read_text().splitlines() if line.startswith("   90.00"))
+    assert float(row.split()[8]) == pytest.approx(2**0.5 / np.linalg.norm(study.weights), rel=1e-3)
+    for arguments, message in (
+        ((design, "--to", "ffd"), "a design cannot be exported as 'ffd'"),
+        ((array, "--to", "touchston"), "Did you mean 'touchstone'"),
+        ((array, "--to", "csv", "-o", array), "is also an input"),
+        ((array, "--to", "csv", "--frequency", "1GHz"), "no data at 1 GHz"),
+        (("p1.out", "--to", "csv"), "is not a copol array"),
+    ):
+        outcome = command("export", *arguments)
+        assert (outcome.code, message in outcome.err) == (2, True)

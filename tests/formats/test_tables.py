@@ -206,6 +206,20 @@ def test_a_comma_that_may_mark_thousands_is_not_guessed_at(tmp_path):
     assert (error.line, "decimals or thousands" in error.cause) == (2, True)
 
 
+@pytest.mark.parametrize("row", ["-95,#REF!,0,1,0", "-95,1", "x,1,0,1,0"])
+def test_a_damaged_first_row_is_not_taken_for_a_title(tmp_path, row):
+    path = range_cut(tmp_path)
+    path.write_text(path.read_text().replace("\n", f"\n{row}\n", 1))
+    assert refusal(path, 1e9, columns=CUT, phase_reference="origin").line == 2
+
+
+def test_a_port_without_its_sample_at_the_pole(tmp_path):
+    path = range_cut(tmp_path, sign=np.where(SIGNED == 0, np.nan, 1))
+    with pytest.warns(copol.CopolWarning, match="line 20"):
+        array = copol.read(path, 1e9, columns=CUT, phase_reference="origin")
+    assert np.isnan(array.e_phi.sel(theta=0)).all()
+
+
 def test_mistakes_in_the_map_get_the_nearest_name(tmp_path):
     path = range_cut(tmp_path)
     assert "Did you mean 'angle'" in str(refusal(path, columns=CUT | {"theta": "angel"}))

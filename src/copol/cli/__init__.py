@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import copol
-from copol.cli import doctor, import_, info, init, job, run, simulate, synthesize
+from copol.cli import doctor, export, import_, info, init, job, run, simulate, synthesize
 from copol.cli.messages import reporting
 
 app = typer.Typer(
@@ -28,6 +28,7 @@ app.command("simulate")(simulate.command)
 app.command("import")(import_.command)
 app.command("info")(info.command)
 app.command("synthesize")(synthesize.command)
+app.command("export")(export.command)
 app.command("doctor")(doctor.command)
 app.command("job", hidden=True)(job.command)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from copol.formats.bases import BASES
 from copol.formats.delimited import Table
-from copol.formats.scanning import number, shown
+from copol.formats.scanning import natural, number, shown
 from copol.formats.titles import AXES, Title, split_unit, understood
 from copol.patterns.constants import Mask
 from copol.support.config import BadKey
@@ -131,7 +131,9 @@ def _mapped_fields(table: Table, key: str, value: str) -> list[Column]:
     if match := re.fullmatch(r"(.+?)\s+where\s+(.+?)\s*=\s*(.+)", value, re.IGNORECASE):
         value, rows = match[1], _rows_where(table, key, match[2], match[3])
     columns = []
-    for index, port, unit in _locate(table, key, value):
+    for index, port, unit in sorted(_locate(table, key, value), key=lambda m: natural(m[1] or "")):
+        if port is not None and table.is_prose(index):
+            continue  # `re{port}` is not meant to match `Remarks`
         title = replace(_title(table, index, unit), axis=None, component=component, function="")
         title.parts, title.quantity = (part,), "field"
         if part == "power":

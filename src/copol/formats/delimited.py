@@ -13,11 +13,13 @@ import numpy as np
 from copol.formats.scanning import LARGEST, Text, is_blank, number, plain_rows, shown
 from copol.patterns.constants import Real
 from copol.support.errors import InputError
+from copol.support.units import METRES, WAVELENGTH_WORDS
 
 #: None stands for blanks. Commas come last, as they may mark decimals.
 _SEPARATORS = ("\t", ";", "|", None, ",")
 _COMMENTS = ("#", "%", "!", "//")
 _EMPTY = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "nan(ind)"}
+_LENGTH = re.compile(rf"[-+]?\d+([.,]\d+)? ?({'|'.join([*METRES, *WAVELENGTH_WORDS])})")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _UNIT = re.compile(
     r"[\[(]?(deg\.?|degrees?|°|rad|db[im]?|[mu]?v(/m)?|[kmg]?hz|[cm]?m|-|)[\])]?", re.I
@@ -54,6 +56,8 @@ def _numeric_share(cell: str) -> float:
         return 1.0
     if cell.lower() in _EMPTY:
         return 0.5
+    if _LENGTH.fullmatch(cell):
+        return 0.9
     pair = cell.split()
     return 0.9 if len(pair) == 2 and all(number(part) is not None for part in pair) else 0.0
 
@@ -86,14 +90,25 @@ def find_layout(lines: list[str]) -> Layout | None:
 def _layout(lines: list[str], separator: str | None, numeric: np.ndarray) -> Layout | None:
     """The first row that is mostly numbers where the data are, and the titles above it."""
     width = len(numeric)
+
+    def is_titles(line: str) -> bool:
+        row = [cell for cell in cells(line, separator) if cell]
+        return len(row) >= max(numeric.sum(), 2) and not any(map(_numeric_share, row))
+
     for start, line in _content(lines[:400]):
         row = cells(line, separator)
         shares = np.array([_numeric_share(cell) for cell in row[:width]])[numeric[: len(row)]]
-        is_whole = len(row) == width and (shares > 0.8).any() and shares.all()
-        if is_whole or (shares > 0.8).sum() > max(numeric.sum() / 2, 2):
-            above = [line for line in lines[:start] if re.search(r"\w", line)]
-            return Layout(separator, width, start, _titles(above, separator, numeric))
-    return None
+        found = (shares > 0.8).sum()
+        if len(row) == width and found == numeric.sum() > 0:
+            break
+        # A row with gaps or damage is data too, but not a note such as `Run;7;` above the titles.
+        is_data = found and (len(row) == width or shares[0] > 0.8) and 2 * found >= len(shares)
+        if is_data and not any(map(is_titles, lines[start + 1 : start + 40])):
+            break
+    else:
+        return None
+    above = [line for line in lines[:start] if re.search(r"\w", line)]
+    return Layout(separator, width, start, _titles(above, separator, numeric))
 
 
 def _titles(above: list[str], separator: str | None, numeric: np.ndarray) -> list[str]:
@@ -169,6 +184,10 @@ class Table:
         if self._numbers is not None:
             return [line.split(self._separator)[column].strip() for line in self._body]
         return list(self._cells[column])
+
+    def is_prose(self, column: int) -> bool:
+        found = [cell for cell in self.text(column)[:50] if cell.lower() not in _EMPTY]
+        return bool(found) and not any(map(_numeric_share, found))
 
     def numbers(self, column: int, word: int | None = None, in_db: bool = False) -> Real:
         """A column, or one of the two words in each of its cells. Only dB may be −∞."""

@@ -16,7 +16,7 @@ from copol.support.text import read_text
 from copol.support.units import parse_frequency
 
 _POWERS = ("incident", "accepted", "radiated")
-_MAP_TITLE = re.compile(r"source[ _]?name\W+file[ _]?name\W+x\W+y\W+z", re.IGNORECASE)
+_MAP_TITLE = re.compile(r"source[\W_]?name\W+file[\W_]?name\W+x\W+y\W+z", re.IGNORECASE)
 
 
 @dataclass
@@ -237,7 +237,7 @@ def _read_side_file(path: Path) -> Manifest:
 
 def _holds(start: str, *keys: str) -> Callable[[list[str]], bool]:
     return lambda head: (
-        head[0].lstrip().startswith(start)
+        any(line.lstrip().startswith(start) for line in head[:3])
         and all(any(key in line.lower() for line in head) for key in keys)
     )
 

@@ -1,6 +1,7 @@
 """Small tables with a row for each port: positions and calibration."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from copol.formats.scanning import number
 from copol.formats.titles import ANGLE_UNITS, split_unit
 from copol.patterns.constants import Complex, Real
 from copol.support.errors import listing
-from copol.support.units import METRES, WAVELENGTH_WORDS
+from copol.support.units import parse_length
 
 _NAME_TITLES = ("port", "name", "element", "file")
 
@@ -38,7 +39,8 @@ def _rows_of(table: Table, ports: list[str], column: int | None) -> list[int]:
         return list(range(len(ports)))
 
     def key(name: str) -> object:
-        return name.casefold().removeprefix("'") if number(name) is None else number(name)
+        text = unicodedata.normalize("NFC", name).casefold().removeprefix("'")
+        return text if number(name) is None else number(name)
 
     rows: dict[object, int] = {}
     for row, name in enumerate(table.text(column)):
@@ -73,21 +75,21 @@ def read_positions(path: Path, ports: list[str], wavelength: float, notes: list[
         raise table.error(
             "has no column x, y or z", "Title them like: port, x [mm], y [mm], z [mm]"
         )
-    scales = {**METRES, **dict.fromkeys(WAVELENGTH_WORDS, wavelength)}
     units = {titles[axis][1] for axis in "xyz" if axis in titles}
     if "" in units and len(units) > 1:
         raise table.error("only some of x, y and z have a unit", "Give each its unit")
-    if units == {""}:
-        notes.append(f"The positions in {path.name} have no unit, and are taken as metres.")
     position = np.zeros((len(table.lines), 3))
     for axis, name in enumerate("xyz"):
-        if name in titles:
-            column, unit = titles[name]
-            if unit and unit not in scales:
-                raise table.error(
-                    f"unknown unit {unit!r}", f"Use one of {listing(list(scales), 9)}"
-                )
-            position[:, axis] = table.complete(column) * scales.get(unit, 1.0)
+        column, unit = titles.get(name, (None, ""))
+        for row, cell in enumerate(table.text(column) if column is not None else ()):
+            value = number(cell)
+            try:
+                length = parse_length(cell if value is None else f"{value!r} {unit}")
+            except ValueError as error:
+                raise table.error(f"{name}: {error}", row=row) from None
+            position[row, axis] = length.metres(wavelength)
+            if value and not unit:
+                notes.append(f"Positions in {path.name} that have no unit are taken as metres.")
     return position[_rows_of(table, ports, _name_column(titles))]
 
 

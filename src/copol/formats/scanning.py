@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ EXPORT_AGAIN = "Export or copy the file again"
 
 #: pandas parses twice as fast as numpy, and takes a millisecond to start.
 _MANY_ROWS = 2000
-_PADDING = " \t,;\"'\xa0\x0c"
+_PADDING = " \t,;\"'`\xa0\x0c"
 _PLAIN = str.maketrans({"−": "-", "\xa0": " ", '"': " ", "'": " "})
 _DECIMAL_COMMA = re.compile(r"[-+]?(?:\d+(?:,\d+)?|,\d+)(?:[eEdD]?[-+]\d+|[eEdD]\d+)?")
 # Fortran writes 1.5D+02, and drops the letter from a three-digit exponent: 0.12-100.
@@ -31,10 +32,14 @@ _MASK = str.maketrans("123456789+", "000000000-")
 
 def number(word: str) -> float | None:
     """The number that one word or cell holds, or None. A comma in it marks decimals."""
+    if "_" in word:
+        return None
     try:
-        return None if "_" in word else float(word)
+        return float(word)
     except ValueError:
-        word = re.sub(r",(?=\d)", ".", word.translate(_PLAIN).strip())
+        word = re.sub(
+            r",(?=\d)", ".", unicodedata.normalize("NFKC", word).translate(_PLAIN).strip()
+        )
     if match := _FORTRAN.fullmatch(word):
         word = f"{match[1]}e{match[2] or match[3]}"
     try:
@@ -72,6 +77,12 @@ def is_blank(line: str) -> bool:
 
 def unpadded(line: str) -> str:
     return line.strip(_PADDING)
+
+
+def natural(name: str) -> list[tuple[int, str]]:
+    """A sort key that puts port2 before port10."""
+    parts = re.findall(r"([0-9]{1,18})|([^0-9]+)", name.lower())
+    return [(int(digits), "") if digits else (10**18, text) for digits, text in parts]
 
 
 def shown(text: str) -> str:

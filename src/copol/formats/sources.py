@@ -12,6 +12,7 @@ from copol.formats.column_map import check_keys
 from copol.formats.manifests import MANIFESTS, Entry, exists
 from copol.formats.options import ESTIMATE, ImportOptions
 from copol.formats.recognition import DECK, FORMATS, SAVED, TABLE, TOUCHSTONE, head_of, kind_of
+from copol.formats.scanning import natural
 from copol.support.config import BadKey
 from copol.support.errors import InputError, listing
 
@@ -37,10 +38,8 @@ class Sources:
         return list(dict.fromkeys(path for path in every if path))
 
 
-def natural(path: Path) -> list[tuple[int, str]]:
-    """A sort key that puts port2 before port10."""
-    parts = re.findall(r"([0-9]{1,18})|([^0-9]+)", str(path.with_suffix("")).lower())
-    return [(int(digits), "") if digits else (10**18, text) for digits, text in parts]
+def _by_number(path: Path) -> list[tuple[int, str]]:
+    return natural(str(path.with_suffix("")))
 
 
 def find_sources(names: Sequence[str], options: ImportOptions, locate: Locate) -> Sources:
@@ -120,7 +119,7 @@ def _expanded(
         matches = glob.glob(str(Path(pattern).expanduser()), root_dir=root, recursive=True)  # noqa: PTH207
         found = [root / match for match in matches if exists(root / match)]
         if found := [match for match in found if match.resolve() not in named]:
-            return {match: kind_of(match) for match in sorted(found, key=natural)}
+            return {match: kind_of(match) for match in sorted(found, key=_by_number)}
     raise InputError("matches no file", file=path, hint="Check the path")
 
 
@@ -130,7 +129,7 @@ def _folder(folder: Path, named: set[Path], options: ImportOptions) -> dict[Path
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror})", file=folder) from None
     kinds: dict[Path, str | None] = {}
-    for path in sorted(files, key=natural):
+    for path in sorted(files, key=_by_number):
         if path.resolve() not in named and path.suffix != ".nc":
             try:
                 kinds[path] = kind_of(path)
@@ -190,7 +189,7 @@ def _from_manifests(
 
 def _in_order(paths: list[Path], options: ImportOptions, sources: Sources) -> list[Path]:
     """A list keeps its order, unless a shell has put port10 before port2."""
-    in_natural_order = sorted(paths, key=natural)
+    in_natural_order = sorted(paths, key=_by_number)
     as_text: list[Callable[[Path], str]] = [str, lambda p: re.sub(r"[\W_]", "", str(p).lower())]
     if paths == in_natural_order or all(paths != sorted(paths, key=key) for key in as_text):
         return paths

@@ -22,7 +22,7 @@ class Excitation:
     ports: list[str]
     #: Incident waves: the squared magnitude is watts.
     waves: Complex
-    frequency: float
+    frequencies: list[float]
     array: xr.Dataset | None = None
     #: Tag and segment of each port in a NEC deck, as `TAG:SEGMENT`.
     feeds: list[str] | None = None
@@ -39,21 +39,25 @@ class Excitation:
             )
         if any(name not in self.array for name in needs):
             raise InputError(f"{purpose} the array's {' and '.join(needs)}, which it lacks")
-        here = self.array.isel(frequency=frequency_index(self.array.frequency, self.frequency))
+        if len(self.frequencies) > 1:
+            raise InputError(f"{purpose} one frequency", hint="Choose it with --frequency")
+        here = self.array.isel(frequency=frequency_index(self.array.frequency, self.frequencies[0]))
         return here.sel({dim: self.ports for dim in ("port", "port_in") if dim in here.dims})
 
 
 def _phases(values: Complex) -> list[float]:
-    return [float(phase) + 0.0 for phase in np.degrees(np.angle(values))]
+    return [float(phase) + 0.0 for phase in np.degrees(np.angle(values + 0.0))]
 
 
 def write_csv(excitation: Excitation, path: Path) -> None:
     waves = excitation.waves
+    with np.errstate(divide="ignore"):
+        amplitude = 20 * np.log10(abs(waves) / abs(waves).max())
     columns = {
         "port": [spreadsheet_text(name) for name in excitation.ports],
         "real": waves.real.tolist(),
         "imag": waves.imag.tolist(),
-        "magnitude": abs(waves).tolist(),
+        "amplitude_db": amplitude.tolist(),
         "phase_deg": _phases(waves),
         "power_w": (abs(waves) ** 2).tolist(),
     }
@@ -65,7 +69,7 @@ def write_mat(excitation: Excitation, path: Path) -> None:
 
     stream = io.BytesIO()
     ports = np.array(excitation.ports, dtype=object)
-    variables = {"weights": excitation.waves, "ports": ports, "frequency": excitation.frequency}
+    variables = {"weights": excitation.waves, "ports": ports, "frequency": excitation.frequencies}
     savemat(stream, variables, oned_as="column")
     # The first 116 bytes are free text, in which scipy puts the date.
     header = b"MATLAB 5.0 MAT-file, written by copol".ljust(116)
