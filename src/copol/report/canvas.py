@@ -16,16 +16,21 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from copol.patterns.constants import Real
+from copol.report import wording
 
 #: Inches: the width of a column, and the margins that hold ticks and labels.
-WIDTH, _LEFT, _RIGHT, _BOTTOM, _TOP = 3.5, 0.55, 0.14, 0.40, 0.08
-_BAR, _LEGEND_ROW, _GAP = 0.68, 0.155, 0.12
-#: About as many letters as fit in a legend's row, and those that an entry's sample takes.
-_ROW_LETTERS, _SAMPLE_LETTERS = 57, 6
+WIDTH, _LEFT, _RIGHT, _BOTTOM, _TOP = 3.5, 0.48, 0.13, 0.37, 0.08
+_BAR, _LEGEND_ROW, _GAP, _LABEL = 0.66, 0.15, 0.12, -0.33
+#: Where a colour bar's label starts, in widths of the bar.
+_BAR_LABEL = 4.7
+#: Points that a legend's entry takes besides its text.
+_LEGEND_SAMPLE = 28
 
 #: Okabe and Ito's colours, which colour-blind readers tell apart. Dashes do the same in grey.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = (
@@ -43,8 +48,9 @@ SERIES: list[dict[str, Any]] = [
 ]
 
 _STYLE = {
-    "font.family": ["DejaVu Sans", "sans-serif"],
-    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    # STIX comes with matplotlib and matches Times. It embeds several times faster than DejaVu.
+    "font.family": ["serif"],
+    "font.serif": ["STIXGeneral", "Times New Roman", "Liberation Serif"],
     "font.size": 8,
     "text.parse_math": False,
     "axes.linewidth": 0.6,
@@ -117,11 +123,13 @@ class Canvas:
     def __init__(self, heights: Sequence[float] = (1.85,), bar: bool = False) -> None:
         self.figure, self._heights = Figure(), heights
         self._width = self.panel_width(bar)
+        self._stack = sum(heights) + _GAP * (len(heights) - 1)
         self.panels = [self.figure.add_axes((0, 0, 1, 1)) for _ in heights]
         self.axes = self.panels[-1]
         self._bar = self.figure.add_axes((0, 0, 1, 1)) if bar else None
         for panel in self.panels:
             panel.grid(not bar)
+            panel.yaxis.set_label_coords(_LABEL / self._width, 0.5)
         for panel in self.panels[:-1]:
             panel.sharex(self.axes)
             panel.tick_params(labelbottom=False)
@@ -132,16 +140,18 @@ class Canvas:
 
     def colour_bar(self, colours: ScalarMappable, label: str, **options: Any) -> Colorbar:
         bar = self.figure.colorbar(colours, cax=self._bar, label=label, **options)
-        if bar.solids is not None:
-            bar.solids.set_rasterized(False)
-            bar.solids.set_edgecolor("face")
+        bar.ax.yaxis.set_label_coords(_BAR_LABEL, 0.5)
         return bar
+
+    def label_all_panels(self, label: str) -> None:
+        """One y label, in the middle of the stack."""
+        self.axes.set_ylabel(label)
+        self.axes.yaxis.set_label_coords(_LABEL / self._width, self._stack / self._heights[-1] / 2)
 
     def finish(self, name: str, caption: str) -> Plot:
         """Put the legend of all that has a label above the panels, and fix the figure's size."""
         rows = self._legend()
-        stack = sum(self._heights) + _GAP * (len(self._heights) - 1)
-        height = _BOTTOM + stack + _TOP + rows * _LEGEND_ROW + 0.04 * bool(rows)
+        height = _BOTTOM + self._stack + _TOP + rows * _LEGEND_ROW + 0.04 * bool(rows)
         self.figure.set_size_inches(WIDTH, height)
 
         def place(axes: Axes, left: float, bottom: float, width: float, tall: float) -> None:
@@ -150,11 +160,9 @@ class Canvas:
         bottom = _BOTTOM
         for panel, tall in zip(self.panels[::-1], self._heights[::-1], strict=True):
             place(panel, _LEFT, bottom, self._width, tall)
-            if len(self.panels) > 1:
-                panel.yaxis.set_label_coords(-0.4 / self._width, 0.5)
             bottom += tall + _GAP
         if self._bar:
-            place(self._bar, _LEFT + self._width + 0.08, _BOTTOM, 0.09, stack)
+            place(self._bar, _LEFT + self._width + 0.08, _BOTTOM, 0.09, self._stack)
         return Plot(name, caption, self.figure)
 
     def _legend(self) -> int:
@@ -164,17 +172,19 @@ class Canvas:
                 entries.setdefault(label, handle)
         if not entries:
             return 0
-        letters = np.array([len(label) + _SAMPLE_LETTERS for label in entries])
-        columns = next(
+        measure, font = text_to_path.get_text_width_height_descent, FontProperties()
+        widths = np.array([measure(label, font, False)[0] + _LEGEND_SAMPLE for label in entries])
+        most = next(
             n
-            for n in range(len(letters), 0, -1)
-            if n == 1 or sum(part.max() for part in np.array_split(letters, n)) <= _ROW_LETTERS
+            for n in range(len(widths), 0, -1)
+            if n == 1 or sum(part.max() for part in np.array_split(widths, n)) <= 72 * WIDTH
         )
+        rows = -(-len(entries) // most)
         self.figure.legend(
             list(entries.values()),
             list(entries),
             loc="upper center",
-            ncols=columns,
+            ncols=-(-len(entries) // rows),
             frameon=False,
             borderaxespad=0.1,
             borderpad=0.2,
@@ -183,7 +193,7 @@ class Canvas:
             handletextpad=0.45,
             columnspacing=1.0,
         )
-        return -(-len(entries) // columns)
+        return rows
 
 
 def label_text(name: str, most: int = 18) -> str:
@@ -196,6 +206,12 @@ def label_text(name: str, most: int = 18) -> str:
 def degree_ticks(span: float, most: int = 7) -> MaxNLocator:
     """Steps of 15°, 30°, 45°, 60° and 90° on a wide axis, and decimal ones on a narrow one."""
     return MaxNLocator(most, steps=[1, 1.5, 3, 4.5, 6, 9, 10] if span > 70 else [1, 2, 5, 10])
+
+
+def set_angles(axes: Axes, first: float, last: float) -> None:
+    axes.set_xlim(round(first, 1), round(last, 1))
+    axes.xaxis.set_major_locator(degree_ticks(last - first))
+    axes.xaxis.set_major_formatter(lambda value, _: wording.short(value))
 
 
 def decibels(amplitude: ArrayLike) -> Real:

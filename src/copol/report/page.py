@@ -9,6 +9,9 @@ import jinja2
 
 from copol.patterns.provenance import versions
 from copol.report.canvas import Plot
+from copol.report.wording import count
+
+_MOST_ROWS_UNFOLDED = 40
 
 
 class Block(Protocol):
@@ -110,6 +113,11 @@ class Page:
         text = _templates().get_template("page.html").render(page=self, copol=versions()["copol"])
         # A file's name may hold bytes that are no text in any encoding.
         return text.encode("utf-8", "replace").decode("utf-8")
+
+
+def folded_if_long(table: Table, noun: str) -> Block:
+    rows = len(table.rows)
+    return table if rows <= _MOST_ROWS_UNFOLDED else Folded(f"All {count(rows, noun)}", table)
 
 
 @cache

@@ -1,20 +1,156 @@
-"""The array page."""
+"""The array page. A new section is one function of the view, and one line in `SECTIONS`."""
 
 import os
+from collections.abc import Callable
 from dataclasses import asdict
 
+import numpy as np
 import xarray as xr
 
-from copol.patterns.checks import array_warnings
+from copol.patterns import polarization as algebra
+from copol.patterns.constants import Real
 from copol.patterns.provenance import Provenance
 from copol.report import provenance, wording
-from copol.report.page import Bullets, Cell, Page, Section
+from copol.report.array import checks, embedded, network
+from copol.report.array.view import ArrayView
+from copol.report.canvas import SKY, decibels, styled
+from copol.report.layout import FlatLayout
+from copol.report.page import (
+    Block,
+    Bullets,
+    Cell,
+    Facts,
+    Figures,
+    Page,
+    Section,
+    Table,
+    Text,
+    folded_if_long,
+)
 from copol.support.files import write_text
+
+_MOST_NUMBERED = 64
+_MOST_WARNINGS = 6
+#: A field with a larger axial ratio, in dB, is called linear.
+_LINEAR_DB = 30
+_COUPLING = {"included": "included", "none": "not modelled", "unknown": "not stated"}
 
 
 def write_array_report(array: xr.Dataset, path: str | os.PathLike[str], name: str) -> None:
-    ports = wording.count(array.sizes["port"], "port")
-    verdict = Cell(ports, wording.frequencies(array.frequency.values.tolist()))
-    origin = Section("Provenance", provenance.array_origin(asdict(Provenance.of(array))))
-    summary = [Bullets("Warnings", array_warnings(array), "warning")]
-    write_text(path, Page("Array", name, verdict, summary, [origin]).html())
+    """Write one self-contained HTML file."""
+    view = ArrayView(array)
+    with styled():
+        sections = [section for build in SECTIONS if (section := build(view))]
+        text = Page("Array", name, _verdict(view), _summary(view), sections).html()
+    write_text(path, text)
+
+
+def _verdict(view: ArrayView) -> Cell:
+    if failed := sorted({finding.check for finding in view.findings}):
+        ports = wording.count(len({finding.port for finding in view.findings}), "port")
+        return Cell("Checks failed", f"{wording.capital(', '.join(failed))}, at {ports}.", "bad")
+    if Provenance.of(view.array).warnings:
+        return Cell("No physical check fails", "The source has warnings of its own.", "warning")
+    return Cell("No physical check fails", tone="good")
+
+
+def _summary(view: ArrayView) -> list[Block]:
+    array, origin = view.array, Provenance.of(view.array)
+    warnings = [*origin.warnings, *(f.message for f in view.findings[:_MOST_WARNINGS])]
+    if len(view.findings) > _MOST_WARNINGS:
+        warnings.append("The others are under Physical checks.")
+    facts = [
+        ("Engine", origin.engine),
+        ("Ports", f"{len(view.ports):,}"),
+        ("Frequencies", wording.frequencies(view.frequencies.tolist())),
+        ("Directions", f"θ {_span(view.theta)}; φ {_span(view.phi)}"),
+        ("Level", "absolute" if view.is_absolute else "relative, so no gain is claimed"),
+        ("Coupling", _COUPLING[array.attrs["coupling"]]),
+        ("Infinite ground", "yes" if view.has_ground else "no"),
+    ]
+    if "z0" in array:
+        values = [f"{z.real:.4g}" if not z.imag else f"{z:.4g}" for z in np.unique(array.z0.values)]
+        facts.append(("Terminations", f"{', '.join(values)} Ω" if len(values) <= 4 else "various"))
+    described = [Text(str(origin.model["description"]))] if origin.model.get("description") else []
+    shown = Bullets("Warnings", [wording.capital(text) for text in warnings], "warning")
+    return [shown, *described, Facts(facts)]
+
+
+def _span(degrees: Real) -> str:
+    first, last = (wording.short(value, "°") for value in degrees[[0, -1]])
+    return first if len(degrees) == 1 else f"{first} to {last} in {len(degrees)} samples"
+
+
+def _geometry(view: ArrayView) -> Section:
+    layout = FlatLayout.of(view.array, view.frequency)
+    canvas, discs = layout.draw(bar=False)
+    discs.set_facecolor(SKY)
+    caption = f"The elements{layout.seen}, in wavelengths{view.at_frequency}."
+    first_ports = np.unique(layout.site, return_index=True)[1]
+    if len(first_ports) <= _MOST_NUMBERED and layout.disc_inches(bar=False) >= 0.16:
+        discs.set(facecolor="#cfe6f5", edgecolor="0.55")
+        for port in first_ports:
+            canvas.axes.text(*layout.places[port], str(port + 1), ha="center", va="center_baseline")
+        caption += " Each has the number of its first port in the table below."
+    extent = " × ".join(wording.short(size) for size in np.ptp(view.array.position.values, axis=0))
+    plot = canvas.finish("layout", caption + layout.legend)
+    return Section("Geometry", [Text(f"The ports span {extent} m in x, y and z."), Figures([plot])])
+
+
+def _ports(view: ArrayView) -> Section:
+    rows, columns = view.peak_place
+    every = np.arange(len(view.ports))
+    at_peak = [field[every, rows, columns] for field in view.fields()]
+    ratios, hands = algebra.axial_ratio_db(*at_peak), algebra.ellipse(*at_peak)[1]
+    numbers = {
+        "Peak gain (dBi)" if view.is_absolute else "Peak (dB)": view.gain_db(view.peak_field),
+        "Radiated (%)": 100 * view.radiated,
+        "Reflection (dB)": decibels(view.reflection),
+        "Coupling (dB)": decibels(view.coupling),
+    }
+    peak, *others = (
+        (name, [wording.level(value, "") for value in values[view.index]])
+        for name, values in numbers.items()
+    )
+    cells = {
+        "Port": view.ports,
+        "No.": [str(number + 1) for number in every],
+        "x, y, z (mm)": [
+            ", ".join(wording.short(round(1e3 * value, 3), digits=6) for value in place)
+            for place in view.array.position.values
+        ],
+        peak[0]: peak[1],
+        "Towards": list(map(wording.direction, view.theta[rows], view.phi[columns])),
+        "Polarization there": list(map(_polarization, ratios, hands)),
+        **dict(others),
+    }
+    cells = {name: column for name, column in cells.items() if set(column) != {wording.UNKNOWN}}
+    if cells["No."] == view.ports:
+        del cells["No."]
+    table = Table(list(cells), list(zip(*cells.values(), strict=True)), cards=len(every) <= 16)
+    text = f"Each port driven alone{view.at_frequency}. The peak is that of the stored samples."
+    return Section("Ports", [Text(text), folded_if_long(table, "port")])
+
+
+def _polarization(axial_ratio_db: float, ellipticity: float) -> str:
+    if np.isnan(axial_ratio_db):
+        return wording.UNKNOWN
+    if axial_ratio_db > _LINEAR_DB:
+        return "linear"
+    return f"{'left' if ellipticity > 0 else 'right'}, AR {wording.number(axial_ratio_db, 1, 'dB')}"
+
+
+def _provenance(view: ArrayView) -> Section:
+    return Section("Provenance", provenance.array_origin(asdict(Provenance.of(view.array))))
+
+
+#: In the order of the page. A builder returns None where it has nothing to say.
+SECTIONS: list[Callable[[ArrayView], Section | None]] = [
+    checks.checks,
+    _geometry,
+    embedded.patterns,
+    network.scattering,
+    network.efficiency,
+    _ports,
+    _provenance,
+]

@@ -3,9 +3,19 @@
 from collections.abc import Callable
 
 from copol.report import provenance, published, wording
-from copol.report.design import outcome
+from copol.report.design import (
+    baselines,
+    cuts,
+    maps,
+    outcome,
+    planes,
+    polarization,
+    price,
+    tolerance,
+    weights,
+)
 from copol.report.design.view import DesignView
-from copol.report.page import Block, Bullets, Cell, Facts, Page, Section, Table, Text
+from copol.report.page import Block, Bullets, Cell, Facts, Figures, Page, Section, Table, Text
 
 
 def design_page(view: DesignView, name: str) -> Page:
@@ -13,6 +23,15 @@ def design_page(view: DesignView, name: str) -> Page:
     sections = [section for build in SECTIONS if (section := build(view))]
     verdict = Cell(status, view.metrics["verdict"], tone)
     return Page("Design", name, verdict, outcome.summary(view), sections, has_files=True)
+
+
+def _pattern(view: DesignView) -> Section:
+    principal = planes.principal_cuts(view)
+    every = [*principal, *planes.worst_cuts(view, principal)]
+    plots = [cuts.components_plot(view, cut) for cut in every]
+    if len(view.problem.bands) > 1:
+        plots += [cuts.frequencies_plot(view, cut) for cut in principal[:1]]
+    return Section("Pattern", [Figures([*plots, *maps.pattern_maps(view)])])
 
 
 def _published(view: DesignView) -> Section | None:
@@ -52,5 +71,11 @@ SECTIONS: list[Callable[[DesignView], Section | None]] = [
     outcome.requirements,
     outcome.conflicts,
     _published,
+    price.price,
+    _pattern,
+    polarization.polarization,
+    weights.excitation,
+    baselines.baselines,
+    tolerance.tolerance,
     _provenance,
 ]

@@ -69,17 +69,17 @@ class DesignView:
         row = self.rows[term.requirement.key]
         return unit_vectors(row["theta"], row["phi"])
 
-    def covers(self, r: Real) -> np.ndarray:
+    def covers(self, r: Real, band: Band | None = None) -> np.ndarray:
         """Whether each direction is in the domain and in the data."""
         inside = np.array(self.domain.contains(r))
-        inside[inside] = self.band.port_fields.covers(*domain_angles(self.domain, r[inside]))
+        fields = (band or self.band).port_fields
+        inside[inside] = fields.covers(*domain_angles(self.domain, r[inside]))
         return inside
 
     def levels(self, r: Real, weights: Complex | None = None, band: Band | None = None) -> Levels:
         """NaN outside the domain and the data, and for what needs a component that is missing."""
         band, weights = band or self.band, self.weights if weights is None else weights
-        fields, inside = band.port_fields, np.array(self.domain.contains(r))
-        inside[inside] = fields.covers(*domain_angles(self.domain, r[inside]))
+        fields, inside = band.port_fields, self.covers(r, band)
         theta, phi = domain_angles(self.domain, r[inside])
         theta, phi = np.append(theta, self.problem.beam[0]), np.append(phi, self.problem.beam[1])
         field, state = fields.total(weights, theta, phi), band.state(theta, phi)

@@ -1,0 +1,55 @@
+"""Simpler designs beside this one."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from copol.report import wording
+from copol.report.canvas import SERIES, Plot
+from copol.report.design.cuts import COMPONENTS, cut_canvas
+from copol.report.design.outcome import HEADLINES
+from copol.report.design.planes import Cut, principal_cuts
+from copol.report.design.view import DesignView
+from copol.report.page import Cell, Figures, Section, Table
+
+_OWN = "This design"
+
+
+def baselines(view: DesignView) -> Section | None:
+    if not (others := view.metrics["baselines"]):
+        return None
+    keys = [key for key in HEADLINES if view.metrics[key] is not None]
+
+    def row(title: Cell, figures: Mapping[str, Any]) -> list[str | Cell]:
+        values = [wording.level(figures[key], HEADLINES[key][1]) for key in keys]
+        return [title, *values, _limits(figures)]
+
+    rows = [row(Cell(_OWN, tone="strong"), view.metrics)]
+    rows += [row(Cell(wording.capital(o["name"]), o["description"]), o) for o in others]
+    head = ["Weights", *(HEADLINES[key][0] for key in keys), "Limits"]
+    plots = [_plot(view, cut) for cut in principal_cuts(view)[:1]]
+    return Section("Baselines", [Table(head, rows, words=(0, len(keys) + 1)), Figures(plots)])
+
+
+def _limits(figures: Mapping[str, Any]) -> str | Cell:
+    margins = [row["margin_db"] for row in figures["requirements"] if row["role"] == "limit"]
+    if not margins:
+        return wording.UNKNOWN
+    if figures["met"]:
+        return Cell("met", tone="good")
+    return Cell("missed", f"by {wording.level(-min(margins))}", "bad")
+
+
+def _plot(view: DesignView, cut: Cut) -> Plot:
+    component, r = view.main_component, cut.directions
+    curves = {_OWN: (view.levels(r)[component], {"color": "black", "linewidth": 1.3, "zorder": 3})}
+    styles = [{**style, "linewidth": 0.8} for style in SERIES if style["color"] != "black"]
+    for other, style in zip(view.metrics["baselines"], styles, strict=False):
+        weights = np.array(other["weights"]) @ [1, 1j]
+        curves[wording.capital(other["name"])] = view.levels(r, weights)[component], style
+    caption = (
+        f"The {COMPONENTS[component].lower()} pattern of each{view.at_frequency} {cut.place}. "
+        "Each is against its own beam."
+    )
+    return cut_canvas(view, cut, curves, [component]).finish("baselines", caption)
