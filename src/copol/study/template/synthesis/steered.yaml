@@ -6,6 +6,6 @@ beam: {theta: 20, phi: 0, polarization: rhcp}
 sidelobes:
   - {region: {outside: {cone: 18}}}    # no limit, so this is what `minimize` acts on
 cross_polarization:
-  - {region: {cone: 8}, max_axial_ratio_db: 0.5}
+  - {region: {cone: 8}, max_db: -30, relative_to: beam}
 minimize: peak_sidelobe
 excitation: {max_gain_loss_db: 1}
