@@ -1,0 +1,28 @@
+description: Fuchs and Fuchs (2011), III.A. Circular polarization at broadside.
+array: fuchs2011_sequential
+domain: hemisphere
+beam: {theta: 0, phi: 0, polarization: lhcp}
+sidelobes:
+  - {region: {outside: {cone: 26}}, max_db: -12}
+cross_polarization:
+  - {region: {cone: 0}}
+minimize: cross_polarization
+method: fuchs
+published:
+  citation: >-
+    B. Fuchs and J.-J. Fuchs, "Optimal polarization synthesis of arbitrary arrays with focused
+    power pattern", IEEE Trans. Antennas Propag. 59 (12), 2011
+  figures:
+    - {label: "Sidelobe limit (dB)", value: -12, metric: peak_sidelobe_db}
+    - label: Largest over smallest weight in Table I
+      value: 2.44
+      metric: drr
+      note: >-
+        The paper's element numbering and rotations are in a figure, and its mask starts a degree
+        earlier. Both change the taper.
+  assumptions:
+    - The dipoles are short, and turned by 90° steps round each 2×2 block.
+    - >-
+      The mask starts at 26°, not 25°. From 25° this array cannot reach −12 dB once the directions
+      between samples count.
+    - The paper's E_φ = jE_θ is left-hand under exp(+jωt).

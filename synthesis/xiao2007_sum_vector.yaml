@@ -1,0 +1,14 @@
+description: Xiao and Nehorai (2007), 3.2.1. The least sidelobe power, vector array.
+array: xiao2007_vector
+domain: {cut: 0}
+beam: {theta: 10, polarization: {tilt: 39.03, ellipticity: 7.35}, pure: true}
+sidelobes:
+  - {region: {outside: {cone: 7.5}}}
+minimize: sidelobe_power
+published:
+  citation: >-
+    J.-J. Xiao and A. Nehorai, "Optimal beampattern synthesis of a polarized array", 2007
+  assumptions:
+    - The main lobe's "width 15°" is 10° ± 7.5°.
+    - H and V are E_θ and E_φ, so the paper's (μ, ν) is tilt −μ and ellipticity ν.
+    - The paper shows this case as a figure and prints no level.
