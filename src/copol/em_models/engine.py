@@ -33,6 +33,14 @@ class Model(Section):
         """Write one part's result to the single file `output`, atomically."""
         raise ValueError(f"the {self.engine} engine has no parts")
 
+    def element_key(self, document: Document) -> str | None:
+        """A name for a result that models of the same element share, if the engine has one."""
+        return None
+
+    def characterize(self, document: Document, output: Path) -> None:
+        """Write that result, atomically. `simulate` gets the file as its only finished part."""
+        raise ValueError(f"the {self.engine} engine shares no result")
+
     @abstractmethod
     def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
         """The array. `finished` holds the file of every part, if they have been run already."""

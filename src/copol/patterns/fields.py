@@ -67,6 +67,13 @@ def port_weights(array: xr.Dataset, weights: ArrayLike | xr.DataArray) -> Comple
         )
     if not isinstance(weights, xr.DataArray) or "port" not in weights.coords:
         return values
+    if "rotation" in weights.coords and "rotation" in array:
+        turned = np.radians((weights.rotation - array.rotation.reset_coords(drop=True)).values)
+        if not np.allclose(np.exp(1j * turned), 1, rtol=0, atol=1e-6):
+            raise InputError(
+                "these weights belong to elements that are turned otherwise than the array's",
+                hint="Use design.turned(array), or simulate the design's model.yaml",
+            )
     named = dict(zip(map(str, weights.port.values), values, strict=True))
     if absent := [name for name in ports if name not in named]:
         raise InputError(

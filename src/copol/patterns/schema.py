@@ -32,6 +32,7 @@ VARIABLES: dict[str, tuple[tuple[str, ...], str, str]] = {
     "element": (("port",), "1", "index of the element that the port belongs to"),
     "normal": (("port", "xyz"), "1", "the element's local z axis"),
     "axis": (("port", "xyz"), "1", "the element's local x axis, after its rotation"),
+    "rotation": (("port",), "degree", "how far the layout turns the element about its normal"),
 }
 _REQUIRED = ("e_theta", "e_phi", "position")
 _AXIS_UNITS = {"frequency": "Hz", "theta": "degree", "phi": "degree"}

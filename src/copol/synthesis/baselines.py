@@ -19,22 +19,21 @@ def baselines(
     problem: Problem, sidelobe_db: float | None, solve: Callable[[Problem], Complex]
 ) -> list[dict[str, Any]]:
     """`sidelobe_db` is the design's own level, which the taper is made for."""
-    rows = []
-    for name, description, x in designs(problem, sidelobe_db, solve):
-        gains = [gain_figures(problem, band, x) for band in problem.bands]
-        worst = max(gains, key=lambda figures: figures["gain_loss_db"] or 0)
-        weights = problem.reference.weights(problem.normalized(x))
-        rows.append(
-            {
-                "name": name,
-                "description": description,
-                **pattern_figures(problem, x),
-                "realized_gain_dbi": worst["realized_gain_dbi"],
-                "gain_loss_db": worst["gain_loss_db"],
-                "weights": np.column_stack([weights.real, weights.imag]).tolist(),
-            }
-        )
-    return rows
+    return [baseline(problem, *design) for design in designs(problem, sidelobe_db, solve)]
+
+
+def baseline(problem: Problem, name: str, description: str, x: Complex) -> dict[str, Any]:
+    gains = [gain_figures(problem, band, x) for band in problem.bands]
+    worst = max(gains, key=lambda figures: figures["gain_loss_db"] or 0)
+    weights = problem.reference.weights(problem.normalized(x))
+    return {
+        "name": name,
+        "description": description,
+        **pattern_figures(problem, x),
+        "realized_gain_dbi": worst["realized_gain_dbi"],
+        "gain_loss_db": worst["gain_loss_db"],
+        "weights": np.column_stack([weights.real, weights.imag]).tolist(),
+    }
 
 
 def designs(

@@ -119,8 +119,12 @@ def _without_folders(file: str) -> str:
     return Path(file).name if Path(file).is_absolute() else file
 
 
+#: Results keep no absolute path.
+FileName = Annotated[str, PlainSerializer(_without_folders)]
+
+
 class FromCsv(Layout):
-    file: Annotated[str, PlainSerializer(_without_folders)]
+    file: FileName
     unit: Unit | None = None
 
     def input_files(self, document: Document) -> list[Path]:
