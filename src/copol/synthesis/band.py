@@ -1,5 +1,7 @@
 """The array at one frequency, as the weights that a method chooses see it."""
 
+from collections.abc import Callable
+
 import numpy as np
 import xarray as xr
 
@@ -12,6 +14,8 @@ from copol.synthesis.shapes import Arc, Domain
 from copol.synthesis.specification import Beam
 from copol.synthesis.states import StateField, carried, describe_polarization, state_field
 
+#: Makes the fields at the frequency of an index. A family's members share theirs.
+FieldSource = Callable[[xr.Dataset, int], PortFields]
 #: A field this far below the array's strongest is rounding and interpolation error.
 _NOTHING = 1e-6
 
@@ -31,9 +35,10 @@ class Band:
         direction: tuple[float, float],
         feed: Complex | None,
         reference: "Band | None" = None,
+        source: FieldSource = PortFields,
     ) -> None:
         self.index, self.feed, self.is_reference = index, feed, reference is None
-        self.port_fields = PortFields(array, index)
+        self.port_fields = source(array, index)
         self.frequency = self.port_fields.frequency
         self.scale: float = reference.scale if reference else 1.0
         theta, phi = np.array(direction[:1], float), np.array(direction[1:], float)

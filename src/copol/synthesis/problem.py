@@ -8,11 +8,12 @@ import xarray as xr
 from copol.patterns import polarization as algebra
 from copol.patterns.constants import GAIN_PER_VOLT_SQUARED, Complex
 from copol.patterns.directions import angle_between, unit_vectors
+from copol.patterns.interpolation import PortFields
 from copol.patterns.schema import frequency_index, has_ground, is_absolute, port_names, validated
 from copol.support.config import BadKey, Document, Source, key_name
 from copol.support.errors import InputError
 from copol.support.yaml_file import KeyPath
-from copol.synthesis.band import Band
+from copol.synthesis.band import Band, FieldSource
 from copol.synthesis.masks import LimitMask
 from copol.synthesis.quadrature import quadrature
 from copol.synthesis.region_keys import build_region, describe_domain, describe_region
@@ -34,10 +35,22 @@ _COMPONENTS = {"total": "Sidelobes", "co": "Co-polar sidelobes", "cross": "Cross
 
 
 class Problem:
-    def __init__(self, array: xr.Dataset, source: Source | Document | LoadedSpecification) -> None:
+    def __init__(
+        self,
+        array: xr.Dataset,
+        source: Source | Document | LoadedSpecification,
+        fields: FieldSource = PortFields,
+    ) -> None:
         self.loaded = (
             source if isinstance(source, LoadedSpecification) else load_specification(source)
         )
+        if self.loaded.members is not None:
+            raise InputError(
+                "this specification describes a family of designs",
+                file=self.loaded.document.path,
+                hint="Call copol.synthesize_family, or remove scan, sweep and cases",
+            )
+        self._fields = fields
         self.array, self.spec = validated(array), self.loaded.spec
         self.ports = port_names(self.array)
         self.beam = self.spec.beam_direction
@@ -79,11 +92,15 @@ class Problem:
         indices = self._frequency_indices()
         middle = indices[(len(indices) - 1) // 2]
         try:
-            reference = Band(self.array, middle, spec.beam, self.beam, self.feed)
+            reference = Band(
+                self.array, middle, spec.beam, self.beam, self.feed, None, self._fields
+            )
             self.bands = [
                 reference
                 if index == middle
-                else Band(self.array, index, spec.beam, self.beam, self.feed, reference)
+                else Band(
+                    self.array, index, spec.beam, self.beam, self.feed, reference, self._fields
+                )
                 for index in indices
             ]
         except InputError as uncovered:

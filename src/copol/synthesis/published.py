@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any
+
+from pydantic import Field
 
 from copol.support.config import BadKey, Section
 from copol.support.errors import did_you_mean
 from copol.support.units import Number
+from copol.synthesis.excitation import Name
 
 _OF_THE_DESIGN = (
     "peak_sidelobe_db",
@@ -18,6 +21,8 @@ _OF_THE_DESIGN = (
     "directivity_dbi",
     "gain_loss_db",
     "drr",
+    "grid_sidelobe_db",
+    "grid_axial_ratio_db",
 )
 _OF_AN_ENTRY = re.compile(r"(\w+\[\d+\])\.(\w+)")
 
@@ -29,6 +34,9 @@ class PublishedFigure(Section):
     metric: str
     #: Why the computed figure differs, if it does.
     note: str | None = None
+    #: In a family: the case that `value` is the mean of, and the standard deviation there.
+    case: Name | None = None
+    deviation: Annotated[Number, Field(ge=0)] | None = None
 
     def computed(self, metrics: Mapping[str, Any]) -> float | None:
         value = metrics.get(self.metric)
@@ -43,6 +51,18 @@ class Published(Section):
     figures: list[PublishedFigure] = []
     #: What the paper leaves open or gets wrong, and what was taken instead.
     assumptions: list[str] = []
+
+    def check_cases(self, cases: list[str] | None) -> None:
+        """`cases` is None for a single design, and empty for a family that names none."""
+        for number, figure in enumerate(self.figures):
+            keys = ("published", "figures", number)
+            if cases is None and figure.deviation is not None:
+                raise BadKey((*keys, "deviation"), "only a family has one", "Remove this key")
+            if cases and figure.case is None:
+                raise BadKey(keys, "'case' is missing", did_you_mean("", cases))
+            if figure.case is not None and figure.case not in (cases or ()):
+                hint = did_you_mean(figure.case, cases) if cases else "Remove this key"
+                raise BadKey((*keys, "case"), f"there is no case {figure.case!r}", hint)
 
     def check_metrics(self, sidelobes: int, cross_polarization: int) -> None:
         valid = [*_OF_THE_DESIGN, *(f"sidelobes[{n}].achieved_db" for n in range(sidelobes))]

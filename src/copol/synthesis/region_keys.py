@@ -95,9 +95,20 @@ class Direction(Section):
     phi: Angle | None = None
 
 
+def _half_extents(value: Any) -> Any:
+    if isinstance(value, list | tuple) and len(value) != 2:
+        raise ValueError(f"expected one angle, or one for theta and one for phi, not {value!r}")
+    return _pair(value)
+
+
+HalfExtent = Annotated[Angle, Field(ge=0, le=180)]
+
+
 class RegionKeys(Section):
     cone: Annotated[Angle, Field(ge=0, le=180)] | None = None
     uv_radius: Annotated[Number, Field(ge=0, le=2)] | None = None
+    #: Half the extent in θ and in φ.
+    box: Annotated[tuple[HalfExtent, HalfExtent], BeforeValidator(_half_extents)] | None = None
     about: Direction | None = None
     theta: Span | None = None
     phi: Span | None = None
@@ -105,13 +116,14 @@ class RegionKeys(Section):
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
-        round_ = [self.cone, self.uv_radius]
-        if sum(shape is not None for shape in (*round_, self.theta or self.phi, self.outside)) != 1:
+        centred = [self.cone, self.uv_radius, self.box]
+        shapes = (*centred, self.theta or self.phi, self.outside)
+        if sum(shape is not None for shape in shapes) != 1:
             raise ValueError(
-                "give one of cone, uv_radius, theta/phi and outside. For a union, list regions"
+                "give one of cone, uv_radius, box, theta/phi and outside. For a union, list regions"
             )
-        if self.about and round_ == [None, None]:
-            raise BadKey("about", "only a cone or a uv_radius has a centre", "Remove this key")
+        if self.about and centred == [None] * 3:
+            raise BadKey("about", "only a cone, uv_radius or box has a centre", "Remove this key")
         return self
 
 
@@ -140,9 +152,18 @@ def _build(part: RegionKeys, domain: Domain, beam: tuple[float, float], keys: Ke
         return Cone(centre, part.cone)
     if part.uv_radius is not None:
         return UVDisc(centre, part.uv_radius)
+    if part.box is not None:
+        return _box_about(centre, part.box)
     if isinstance(domain, Arc) and part.theta and part.phi in (None, (domain.phi, domain.phi)):
         return Arc(_theta_span(part.theta, True, keys), domain.phi)
     return Box(_theta_span(part.theta or (0, 180), False, keys), _phi_span(part.phi))
+
+
+def _box_about(centre: tuple[float, float], half: tuple[float, float]) -> Box:
+    """It ends at a pole, and does not reach over it."""
+    theta, phi = abs(centre[0]), centre[1] + 180 * (centre[0] < 0)
+    span = max(theta - half[0], 0), min(theta + half[0], 180)
+    return Box(span, _phi_span((phi - half[1], phi + half[1])))
 
 
 def describe_region(parts: list[RegionKeys]) -> str:
@@ -164,6 +185,8 @@ def _describe(part: RegionKeys) -> str:
         return f"within {part.cone:g}° of {centre}" if part.cone else f"at {centre}"
     if part.uv_radius is not None:
         return f"within {part.uv_radius:g} in u-v of {centre}"
+    if part.box is not None:
+        return f"within {part.box[0]:g}° in θ and {part.box[1]:g}° in φ of {centre}"
     return _spans(part.theta, part.phi)
 
 

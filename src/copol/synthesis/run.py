@@ -44,8 +44,8 @@ def solve(problem: Problem) -> Result:
     return result
 
 
-def assess(problem: Problem, result: Result, method: str | None) -> Design:
-    """Verify a method's weights, and put their price and the baselines beside them."""
+def verified(problem: Problem, result: Result, method: str | None) -> dict[str, Any]:
+    """The metrics that say what a method's weights achieve, and at what price."""
     x = problem.normalized(result.x)
     figures = pattern_figures(problem, x)
     status: Status = "optimal" if result.optimal else "local"
@@ -72,13 +72,20 @@ def assess(problem: Problem, result: Result, method: str | None) -> Design:
         "solver": result.solver,
         "solves": result.solves,
         "fallbacks": result.fallbacks,
+        **result.figures,
     }
     metrics["verdict"] = verdict.verdict(metrics)
     metrics["notes"] = [*result.notes, *verdict.notes(problem, metrics)]
+    return metrics
+
+
+def assess(problem: Problem, result: Result, method: str | None) -> Design:
+    """Verify a method's weights, and put their price and the baselines beside them."""
+    x, metrics = problem.normalized(result.x), verified(problem, result, method)
     metrics["warnings"] = _warnings(problem)
     metrics["tolerance"] = tolerance_analysis(problem, x)
     metrics["baselines"] = (
-        baselines(problem, figures["peak_sidelobe_db"], lambda other: solve(other).x)
+        baselines(problem, metrics["peak_sidelobe_db"], lambda other: solve(other).x)
         if problem.spec.baselines
         else []
     )
@@ -91,7 +98,7 @@ def assess(problem: Problem, result: Result, method: str | None) -> Design:
     )
     # Through JSON, so that what is returned is what a stored design gives back.
     plain, given = json.loads(json.dumps([metrics, problem.loaded.document.data], default=float))
-    return Design(weights, status, plain, given)
+    return Design(weights, plain["status"], plain, given)
 
 
 def _goal(problem: Problem, figures: dict[str, Any], result: Result) -> dict[str, Any]:

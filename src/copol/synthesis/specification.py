@@ -9,8 +9,10 @@ from pydantic import BeforeValidator, Field, model_validator
 from copol.conic import SOLVERS
 from copol.support.config import ANY_CASE, ONE_OR_MORE, BadKey, Document, Section, Source
 from copol.support.errors import did_you_mean
-from copol.support.units import Angle, Decibels, Frequency
+from copol.support.units import Angle, Decibels, Frequency, Number
 from copol.synthesis.excitation import Excitation, Name, Robust, Tolerance
+from copol.synthesis.families.keys import FamilyKeys
+from copol.synthesis.families.members import Members
 from copol.synthesis.methods import METHODS
 from copol.synthesis.published import Published
 from copol.synthesis.region_keys import DomainKeys, Regions, build_region
@@ -103,11 +105,29 @@ class CrossPolarization(Section):
         return self.max_db is not None or self.max_axial_ratio_db is not None or self.pure
 
 
+class Comisso(Section):
+    """The parameters of Comisso and Vescovo's (2014) methods, under the paper's names."""
+
+    b: Annotated[Number, Field(ge=0, le=1e15)] = 0.0
+    c: Annotated[Number, Field(ge=0, le=1e9)] = 0.0
+    mu: Annotated[Number, Field(ge=0, le=10)] = 6.0
+    beta: Annotated[Number, Field(ge=-12, le=12)] = 7.0
+    #: E: its level in the sidelobe regions, or all of it as a table.
+    target_db: Annotated[
+        Annotated[Decibels, Field(ge=-200, lt=0)] | Table, BeforeValidator(_table_or_level)
+    ] = -10.0
+    component: Annotated[Literal["theta", "co", "total"], ANY_CASE] = "theta"
+    step: Annotated[Angle, Field(ge=0.01, le=45)] = 4.0
+    start: Annotated[Literal["zero", "random"], ANY_CASE] = "zero"
+    epsilon: Annotated[Number, Field(ge=1e-14, lt=1)] | None = None
+    max_iterations: Annotated[int, Field(ge=1, le=10**7)] = 100_000
+
+
 def _entries(value: Any) -> Any:
     return [] if value is None else [value] if isinstance(value, Mapping) else value
 
 
-class Specification(Section):
+class Specification(FamilyKeys):
     array: Name | None = None
     description: str | None = None
     frequency: Annotated[
@@ -131,6 +151,7 @@ class Specification(Section):
     seed: Annotated[int, Field(ge=0)] = 0
     method: Annotated[str | None, ANY_CASE] = None
     solver: Annotated[str | None, ANY_CASE] = None
+    comisso: Comisso | None = None
     published: Published | None = None
 
     @property
@@ -150,6 +171,9 @@ class Specification(Section):
         for key, valid in (("method", METHODS), ("solver", SOLVERS)):
             if (name := getattr(self, key)) is not None and name not in valid:
                 raise BadKey(key, f"unknown {key} {name!r}", did_you_mean(name, valid))
+        if self.comisso and not (self.method or "").startswith("comisso"):
+            hint = "Set method to comisso or comisso_phase_only"
+            raise BadKey("comisso", "the method does not use these parameters", hint)
         self._check_goal()
         self._check_directions()
         for index, entry in enumerate(self.cross_polarization):
@@ -198,12 +222,22 @@ class Specification(Section):
 
 @dataclass(frozen=True)
 class LoadedSpecification:
+    #: Of a family, that of its first member.
     spec: Specification
     document: Document
+    members: Members | None = None
 
 
 def load_specification(source: Source | Document) -> LoadedSpecification:
     """Validate a specification file or dict, as far as that can be done without the array."""
     document = Document.load(source)
-    spec = document.validate(Specification)
-    return LoadedSpecification(spec, document)
+    members = Members.of(document)
+    if members is None:
+        spec = document.validate(Specification)
+    else:
+        for number in reversed(range(len(members))):
+            with members.blaming(number):
+                spec = members.member(number).validate(Specification)
+    if paper := spec.published:
+        document.checked(lambda: paper.check_cases(None if members is None else members.cases))
+    return LoadedSpecification(spec, document, members)

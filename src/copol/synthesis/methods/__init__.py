@@ -2,6 +2,8 @@
 
 #: `method` value: its module.
 METHODS = {
+    "comisso": "copol.synthesis.methods.comisso",
+    "comisso_phase_only": "copol.synthesis.methods.comisso_phase_only",
     "convex": "copol.synthesis.methods.convex",
     "fuchs": "copol.synthesis.methods.fuchs",
 }

@@ -31,3 +31,5 @@ class Result:
     fallbacks: int = 0
     conflicts: list[Conflict] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    #: What only this method can count or measure, under its name in the metrics.
+    figures: dict[str, float | None] = field(default_factory=dict)

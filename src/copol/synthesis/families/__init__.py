@@ -1,0 +1,1 @@
+"""Families: one specification that stands for many designs."""
