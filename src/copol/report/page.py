@@ -11,7 +11,7 @@ from copol.patterns.provenance import versions
 from copol.report.canvas import Plot
 from copol.report.wording import count
 
-_MOST_ROWS_UNFOLDED = 40
+_MOST_ROWS_UNFOLDED = 20
 
 
 class Block(Protocol):

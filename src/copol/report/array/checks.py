@@ -32,6 +32,10 @@ def checks(view: ArrayView) -> Section:
     return Section("Physical checks", blocks)
 
 
+def name_of(check: str) -> str:
+    return _CHECKS.get(check, (check,))[0]
+
+
 def _result(view: ArrayView, check: str) -> Cell:
     if failed := {finding.port for finding in view.findings if finding.check == check}:
         return Cell("failed", f"at {wording.count(len(failed), 'port')}", "bad")

@@ -61,7 +61,10 @@ def _matrix(view: ArrayView, s_db: np.ndarray) -> Plot:
 
 
 def efficiency(view: ArrayView) -> Section:
-    plots, text = [], "The pattern's integral is set against 1 W incident on that port alone."
+    plots, text = (
+        [],
+        "Radiated power is the integral of a port's pattern, over the power incident on it.",
+    )
     if np.isfinite(view.radiated[view.index]).any():
         plots.append(_power_budget(view))
     else:
@@ -71,7 +74,9 @@ def efficiency(view: ArrayView) -> Section:
         gain = "Peak gain (dBi)" if view.is_absolute else "Peak level (dB)"
         peaks = np.where(view.peak_field > 0, view.gain_db(view.peak_field), np.nan)
         canvas = over_frequency(view, {gain: peaks, "Radiated (%)": 100 * view.radiated})
-        plots.append(canvas.finish("gain_frequency", "Each port over frequency."))
+        plots.append(
+            canvas.finish("gain_frequency", "The peak of each port's pattern over frequency.")
+        )
     return Section("Efficiency", [Text(text), Figures(plots)])
 
 

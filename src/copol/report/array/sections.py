@@ -46,9 +46,9 @@ def write_array_report(array: xr.Dataset, path: str | os.PathLike[str], name: st
 
 
 def _verdict(view: ArrayView) -> Cell:
-    if failed := sorted({finding.check for finding in view.findings}):
+    if failed := sorted({checks.name_of(finding.check).lower() for finding in view.findings}):
         ports = wording.count(len({finding.port for finding in view.findings}), "port")
-        return Cell("Checks failed", f"{wording.capital(', '.join(failed))}, at {ports}.", "bad")
+        return Cell("A physical check fails", f"At {ports}: {', '.join(failed)}.", "bad")
     if Provenance.of(view.array).warnings:
         return Cell("No physical check fails", "The source has warnings of its own.", "warning")
     return Cell("No physical check fails", tone="good")
@@ -81,6 +81,10 @@ def _span(degrees: Real) -> str:
     return first if len(degrees) == 1 else f"{first} to {last} in {len(degrees)} samples"
 
 
+def _millimetres(metres: float) -> str:
+    return wording.short(round(1e3 * metres, 2), digits=8)
+
+
 def _geometry(view: ArrayView) -> Section:
     layout = FlatLayout.of(view.array, view.frequency)
     canvas, discs = layout.draw(bar=False)
@@ -92,9 +96,11 @@ def _geometry(view: ArrayView) -> Section:
         for port in first_ports:
             canvas.axes.text(*layout.places[port], str(port + 1), ha="center", va="center_baseline")
         caption += " Each has the number of its first port in the table below."
-    extent = " × ".join(wording.short(size) for size in np.ptp(view.array.position.values, axis=0))
+    extent = " × ".join(map(_millimetres, np.ptp(view.array.position.values, axis=0)))
     plot = canvas.finish("layout", caption + layout.legend)
-    return Section("Geometry", [Text(f"The ports span {extent} m in x, y and z."), Figures([plot])])
+    return Section(
+        "Geometry", [Text(f"The ports span {extent} mm in x, y and z."), Figures([plot])]
+    )
 
 
 def _ports(view: ArrayView) -> Section:
@@ -109,15 +115,14 @@ def _ports(view: ArrayView) -> Section:
         "Coupling (dB)": decibels(view.coupling),
     }
     peak, *others = (
-        (name, [wording.level(value, "") for value in values[view.index]])
+        (name, [_figure(name, value) for value in values[view.index]])
         for name, values in numbers.items()
     )
     cells = {
         "Port": view.ports,
         "No.": [str(number + 1) for number in every],
         "x, y, z (mm)": [
-            ", ".join(wording.short(round(1e3 * value, 3), digits=6) for value in place)
-            for place in view.array.position.values
+            ", ".join(map(_millimetres, place)) for place in view.array.position.values
         ],
         peak[0]: peak[1],
         "Towards": list(map(wording.direction, view.theta[rows], view.phi[columns])),
@@ -130,6 +135,10 @@ def _ports(view: ArrayView) -> Section:
     table = Table(list(cells), list(zip(*cells.values(), strict=True)), cards=len(every) <= 16)
     text = f"Each port driven alone{view.at_frequency}. The peak is that of the stored samples."
     return Section("Ports", [Text(text), folded_if_long(table, "port")])
+
+
+def _figure(name: str, value: float) -> str:
+    return wording.number(value, 1) if "%" in name else wording.level(value, "")
 
 
 def _polarization(axial_ratio_db: float, ellipticity: float) -> str:

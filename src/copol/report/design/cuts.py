@@ -80,6 +80,7 @@ def cut_canvas(view: DesignView, cut: Cut, curves: Curves, masked: Sequence[str]
         highest = np.fmax.reduce(values, initial=highest)
     axes.plot(cut.angle_of(view.beam), 0, "+", color="black", markersize=7, markeredgewidth=0.7)
     top = highest + 0.06 * (highest - view.floor_db)
+    _hatch_gaps(axes, cut.angles, ~view.covers(cut.directions))
     terms = _against_the_beam(view)
     for component in masked:
         own = [term for term in terms if term.component == component]
@@ -96,6 +97,13 @@ def cut_canvas(view: DesignView, cut: Cut, curves: Curves, masked: Sequence[str]
     axes.yaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
     set_angles(axes, cut.angles[0], cut.angles[-1])
     return canvas
+
+
+def _hatch_gaps(axes: Axes, angles: Real, absent: np.ndarray) -> None:
+    """So that a break in a curve does not pass for a null."""
+    for before, last in np.flatnonzero(np.diff(absent)).reshape(-1, 2):
+        style: dict[str, Any] = {"facecolor": "white", "edgecolor": "0.6", "hatch": "////", "lw": 0}
+        axes.axvspan(angles[before], angles[last + 1], zorder=0.45, label="Not covered", **style)
 
 
 def limit_along(term: RegionTerm, cut: Cut) -> Real:

@@ -60,30 +60,43 @@ def principal_cuts(view: DesignView) -> list[Cut]:
         label = "Angle from the beam, towards +φ (°)"
         way = tangent_vectors(abs(theta), phi + 180 * (theta < 0))[1]
         across = Cut(
-            "cut_across", place, "At right angles to it", label, view.beam, way, np.zeros(0)
+            "cut_across", place, "Across the plane of φ", label, view.beam, way, np.zeros(0)
         )
     return _sampled(view, [_meridian("cut", phi), across])
 
 
-def worst_cuts(view: DesignView, drawn: list[Cut]) -> list[Cut]:
-    """Through the beam and each sidelobe region's worst direction that no other cut shows."""
+def worst_cuts(view: DesignView, drawn: list[Cut], kind: str = "sidelobes") -> list[Cut]:
+    """Through the beam and the worst direction of each entry of a kind, if no cut shows it yet."""
 
     def urgency(key: str) -> tuple[bool, float]:
         return view.rows[key]["met"] is not False, -view.rows[key]["achieved_db"]
 
     regions = {t.requirement.key: t for t in view.regions}
     cuts: list[Cut] = []
-    for key in sorted((key for key in regions if key.startswith("sidelobes")), key=urgency):
+    for key in sorted((key for key in regions if key.startswith(kind)), key=urgency):
         r, near = view.worst_direction(regions[key]), _NEAR_A_CUT * regions[key].search.step
         if view.is_cut or any(cut.holds(r, np.radians(near)) for cut in (*drawn, *cuts)):
             continue
         way = r - (r @ view.beam) * view.beam
         if len(cuts) < _MOST_WORST_CUTS and np.linalg.norm(way) > _IN_PLANE:
             towards = wording.direction(view.rows[key]["theta"], view.rows[key]["phi"])
-            name = f"cut_worst_{key.removeprefix('sidelobes[').removesuffix(']')}"
+            name = f"cut_worst_{key.partition('[')[2].removesuffix(']')}"
             place = f"from the beam through the worst direction of {key}, {towards}"
             label, way = "Angle from the beam (°)", way / np.linalg.norm(way)
-            cuts += _sampled(view, [Cut(name, place, key, label, view.beam, way, np.zeros(0))])
+            cuts += _sampled(
+                view,
+                [
+                    Cut(
+                        name,
+                        place,
+                        "Through the worst direction",
+                        label,
+                        view.beam,
+                        way,
+                        np.zeros(0),
+                    )
+                ],
+            )
     return cuts
 
 

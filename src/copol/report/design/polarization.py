@@ -10,7 +10,7 @@ from copol.patterns.polarization import axial_ratio_for_cross_level
 from copol.report.canvas import SERIES, Canvas, Plot, set_angles
 from copol.report.design.cuts import draw_mask, limit_along
 from copol.report.design.maps import LEAST_AREA, draw_regions, hatching, sampled
-from copol.report.design.planes import Cut, principal_cuts
+from copol.report.design.planes import Cut, principal_cuts, worst_cuts
 from copol.report.design.view import DesignView, Levels
 from copol.report.page import Figures, Section, Text
 from copol.report.projections import About, filled_map
@@ -48,14 +48,15 @@ def polarization(view: DesignView) -> Section:
         )
         return Section("Polarization", [Text(text)])
     cuts = principal_cuts(view)
-    levels = [view.levels(cut.directions) for cut in cuts]
+    # Planes of symmetry are often pure, and would flatter the design.
+    cuts += worst_cuts(view, cuts, "cross_polarization")[:1]
+    sampled_cuts = [(cut, view.levels(cut.directions)) for cut in cuts]
     terms = [t for t in view.drawn_regions if t.requirement.key.startswith("cross_polarization")]
-    reach, scale = _reach(view, terms, cuts, levels), _scale(view, terms)
-    plots = []
-    if any(
-        _on_the_scale(view, c, along, reach, scale) for c, along in zip(cuts, levels, strict=True)
-    ):
-        plots.append(_along_cuts(view, terms, cuts, levels, reach, scale))
+    reach, scale = _reach(view, terms, sampled_cuts), _scale(view, terms)
+    shown = [
+        (cut, along) for cut, along in sampled_cuts if _on_the_scale(view, cut, along, reach, scale)
+    ]
+    plots = [_along_cuts(view, terms, shown, reach, scale)] if shown else []
     if not view.is_cut:
         plots += _map(view, terms, reach, scale)
     if not plots:
@@ -69,12 +70,10 @@ def _on_the_scale(view: DesignView, cut: Cut, along: Levels, reach: float, scale
     return bool(np.any(scale(along["cross"] - along["co"])[near] > scale.span[0] + 1e-6))
 
 
-def _reach(
-    view: DesignView, terms: list[RegionTerm], cuts: list[Cut], levels: list[Levels]
-) -> float:
+def _reach(view: DesignView, terms: list[RegionTerm], cuts: list[tuple[Cut, Levels]]) -> float:
     """Degrees from the beam that take in the main lobe and every cross-polar region."""
     reach = [1.4 * angle_between(term.search.directions, view.beam).max() for term in terms]
-    for cut, along in zip(cuts, levels, strict=True):
+    for cut, along in cuts:
         away = angle_between(cut.directions, view.beam)
         reach.append(away[along["co"] < -10].min(initial=60))
     return float(np.clip(max(reach, default=60), 0.5, 180 if view.is_cut else 120))
@@ -95,20 +94,19 @@ def _scale(view: DesignView, terms: list[RegionTerm]) -> _Scale:
 def _along_cuts(
     view: DesignView,
     terms: list[RegionTerm],
-    cuts: list[Cut],
-    levels: list[Levels],
+    cuts: list[tuple[Cut, Levels]],
     reach: float,
     scale: _Scale,
 ) -> Plot:
     """One panel for each cut, as their limits may differ."""
-    canvas, ends = Canvas([1.85] if len(cuts) == 1 else [1.075, 1.075]), []
-    for axes, cut, along, style in zip(canvas.panels, cuts, levels, SERIES, strict=False):
+    canvas, ends = Canvas([(1.85, 1.075, 0.75)[len(cuts) - 1]] * len(cuts)), []
+    for axes, (cut, along), style in zip(canvas.panels, cuts, SERIES, strict=False):
         beam = float(cut.angle_of(view.beam))
         # About the beam, so that a lobe at θ = ±180° stays in one piece.
         angles = cut.angles if view.is_cut else (cut.angles - beam + 180) % 360 - 180
         order = np.argsort(angles, kind="stable")
         ratio = np.where(along["total"] > -200, along["cross"] - along["co"], np.nan)
-        label = cut.label if len(cuts) > 1 else scale.name
+        label = scale.name if view.is_cut else cut.label
         shown = np.maximum(scale(ratio), scale.span[0] - 10)
         axes.plot(angles[order], shown[order], label=label, **style)
         local = [term for term in terms if term.limit and term.is_local]
@@ -118,10 +116,10 @@ def _along_cuts(
         centre = beam if view.is_cut else 0.0
         ends += [max(angles.min(), centre - reach), min(angles.max(), centre + reach)]
     set_angles(canvas.axes, min(ends), max(ends))
-    canvas.axes.set_xlabel(cuts[0].axis_label if view.is_cut else "Angle from the beam (°)")
+    canvas.axes.set_xlabel(cuts[0][0].axis_label if view.is_cut else "Angle from the beam (°)")
     canvas.label_all_panels(f"{scale.name} (dB)")
     name = "axial_ratio_cut" if scale.is_circular else "cross_polar_ratio_cut"
-    where = "near the beam" if len(cuts) == 1 else "in the two planes through the beam"
+    where = "near the beam" if view.is_cut else "in planes through the beam"
     return canvas.finish(name, f"{scale.name}{view.at_frequency} {where}. {_meaning(scale)}")
 
 

@@ -41,8 +41,8 @@ def price(view: DesignView) -> Section:
     for key in known:
         name, _, meaning = _FIGURES[key]
         if key == "worst_active_reflection_db":
-            meaning += f", {metrics['worst_reflection_port']}"
-        if key == "drr_db":
+            meaning += f": '{metrics['worst_reflection_port']}'"
+        if key == "drr_db" and metrics["drr"] < 1e4:
             meaning += f": {wording.short(metrics['drr'])}"
         rows.append([name, _value(key, metrics[key]), meaning])
     blocks: list[Block] = [Table(["Figure", "Value", "Meaning"], rows, words=(0, 2), cards=False)]

@@ -78,7 +78,7 @@ def _amplitude_layout(view: DesignView, layout: FlatLayout, amplitude: Real) -> 
     off = view.weights == 0
     discs.set(array=np.ma.array(amplitude, mask=off), norm=Normalize(_weakest(view, amplitude), 0))
     canvas.colour_bar(discs, _AMPLITUDE)
-    empty = " Ports that are off are empty." * bool(off.any())
+    empty = " Ports that are off are white." * bool(off.any())
     caption = f"Amplitudes on the elements{layout.seen}.{layout.legend}{empty}"
     return canvas.finish("layout_amplitude", caption)
 
