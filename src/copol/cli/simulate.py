@@ -8,6 +8,7 @@ import typer
 import copol
 from copol.cli.bars import working
 from copol.cli.info import announce
+from copol.cli.messages import say
 from copol.cli.outputs import check_array_output
 
 
@@ -22,6 +23,8 @@ def command(
 
     loaded = load_model(model)
     check_array_output(output, [model, *loaded.input_files()])
+    if cost := loaded.estimate():
+        say(f"{model.name}: {cost}.")
     with working(f"Simulating {model.name}"):
         array = loaded.simulate()
         copol.save_array(array, output)

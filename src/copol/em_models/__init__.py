@@ -15,9 +15,12 @@ from copol.support.config import Document, Source, chosen, entry
 ENGINES = {
     "analytic": "copol.em_models.analytic",
     "nec": "copol.em_models.nec",
+    "openems": "copol.em_models.openems",
     "import": "copol.em_models.imported",
 }
 DEFAULT_ENGINE = "nec"
+#: A NEC deck with such a name needs no model file.
+_DECK_SUFFIXES = (".nec", ".inp")
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,10 @@ class LoadedModel:
 
     def input_files(self) -> list[Path]:
         return list(self.document.checked(lambda: self.model.input_files(self.document)))
+
+    def estimate(self) -> str | None:
+        cost: str | None = self.document.checked(lambda: self.model.estimate(self.document))
+        return cost
 
     def parts(self) -> list[str]:
         return list(self.document.checked(lambda: self.model.parts(self.document)))
@@ -46,6 +53,8 @@ class LoadedModel:
 
 def load_model(source: Source | Document, check: bool = True) -> LoadedModel:
     """Validate a model file or dict without running it. `check`: also that it can run here."""
+    if isinstance(source, str | Path) and Path(source).suffix.lower() in _DECK_SUFFIXES:
+        source = {"engine": "nec", "deck": source}
     document = Document.load(source)
 
     def validate() -> Model:
@@ -53,7 +62,7 @@ def load_model(source: Source | Document, check: bool = True) -> LoadedModel:
         name = entry(document.data, "engine") or (
             "import" if entry(data, "files") else DEFAULT_ENGINE
         )
-        section = import_module(chosen({"engine": name}, "engine", ENGINES)).MODEL
+        section = import_module(chosen({"engine": name}, "engine", ENGINES)).MODEL.variant(data)
         model: Model = section.model_validate({"engine": name.strip().lower(), **data})
         if check:
             model.check(document)

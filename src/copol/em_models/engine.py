@@ -1,8 +1,9 @@
 """What every engine offers to `simulate` and to the workflow."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -18,12 +19,21 @@ class Model(Section):
     engine: str
     description: str | None = None
 
+    @classmethod
+    def variant(cls, data: Mapping[str, Any]) -> "type[Model]":
+        """The class that takes these keys, for an engine with several kinds of model."""
+        return cls
+
     def input_files(self, document: Document) -> list[Path]:
         """The other files that the result depends on."""
         return []
 
     def check(self, document: Document) -> None:
         """Refuse, quickly and before any work, a model that cannot run here."""
+
+    def estimate(self, document: Document) -> str | None:
+        """What a long simulation will cost, to be told before it starts."""
+        return None
 
     def parts(self, document: Document) -> list[str]:
         """File-name-safe names of long runs that can go side by side. Most engines have none."""

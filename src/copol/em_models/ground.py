@@ -5,8 +5,9 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, SerializeAsAny
 
+from copol.em_models.layouts.regular import twice
 from copol.support.config import Section, by_kind, entry
-from copol.support.units import Distance, Length
+from copol.support.units import Distance, Length, PositiveLength
 
 
 class Ground(Section):
@@ -20,7 +21,17 @@ class Ground(Section):
     height: Length = Distance(0.0)
 
 
-GROUNDS: dict[str, type[Section]] = {"infinite": Ground}
+class FiniteGround(Ground):
+    """A rectangular sheet, centred under the array."""
+
+    engines = ("openems",)
+    infinite = False
+
+    #: Along x and y. If left out, it reaches the model's `margin` beyond the elements.
+    size: Annotated[tuple[PositiveLength, PositiveLength], BeforeValidator(twice)] | None = None
+
+
+GROUNDS: dict[str, type[Section]] = {"infinite": Ground, "finite": FiniteGround}
 
 
 def _spelt_out(value: Any) -> Any:

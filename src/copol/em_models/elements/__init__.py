@@ -1,8 +1,11 @@
 """Element kinds. Each describes itself in its own frame, whatever engine runs it."""
 
 from copol.em_models.elements.base import Element
+from copol.em_models.elements.cavity_patch import CavityPatch
 from copol.em_models.elements.cos_q import CosQ
 from copol.em_models.elements.crossed_dipole import CrossedDipole, CrossedShortDipole
+from copol.em_models.elements.csxcad import Csxcad
+from copol.em_models.elements.dielectric_resonator import DielectricResonator
 from copol.em_models.elements.dipole import Dipole, ShortDipole
 from copol.em_models.elements.helix import Helix
 from copol.em_models.elements.ideal import IdealDual, Isotropic
@@ -19,6 +22,9 @@ ELEMENTS: dict[str, type[Element]] = {
     "cos_q": CosQ,
     "patch": Patch,
     "dual_patch": DualPatch,
+    "cavity_patch": CavityPatch,
+    "dielectric_resonator": DielectricResonator,
     "helix": Helix,
     "quadrifilar_helix": QuadrifilarHelix,
+    "csxcad": Csxcad,
 }

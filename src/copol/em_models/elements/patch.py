@@ -16,10 +16,13 @@ from copol.support.units import Distance, Number, PositiveLength
 #: The range of cos θ over which the closed form fades at the edge of the patch's own ground.
 _SHADOW_WIDTH = 0.25
 
+LossTangent = Annotated[Number, Field(ge=0, le=1)]
+
 
 class Substrate(Section):
     permittivity: Annotated[Number, Field(ge=1)]
     thickness: PositiveLength
+    loss_tangent: LossTangent = 0.0
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,9 @@ class RectangularPatch(Element):
 
     substrate: Substrate = Substrate(permittivity=2.2, thickness=Distance(0.02, True))
     length: PositiveLength | None = None
+    #: From the centre to a probe. Only a full-wave engine models the probes.
+    probe_offset: PositiveLength | None = None
+    probe_radius: PositiveLength | None = None
 
     def _width(self, wavelength: float, thickness: float) -> float:
         raise NotImplementedError

@@ -24,7 +24,7 @@ def _rows_of(columns: Real, rows: Real) -> tuple[Real, Real]:
     return np.tile(columns, len(rows)), np.repeat(rows, len(columns))
 
 
-def _twice(value: Any) -> Any:
+def twice(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value, value]
 
 
@@ -48,7 +48,7 @@ class Grid(Layout):
     """In the xy plane, numbered along x first."""
 
     count: Annotated[tuple[Count, Count], BeforeValidator(_pair)]
-    spacing: Annotated[tuple[PositiveLength, PositiveLength], BeforeValidator(_twice)]
+    spacing: Annotated[tuple[PositiveLength, PositiveLength], BeforeValidator(twice)]
 
     def place(self, wavelength: float, document: Document) -> Placement:
         x, y = _rows_of(_centred(self.count[0]), _centred(self.count[1]))

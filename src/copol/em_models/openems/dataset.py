@@ -1,0 +1,149 @@
+"""The array dataset from a model's finished parts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from copol.em_models.elements.csxcad import Csxcad
+from copol.em_models.elements.patch import RectangularPatch
+from copol.em_models.openems import process
+from copol.em_models.openems.board import Board
+from copol.em_models.openems.discretize import make_grid
+from copol.em_models.openems.job import Job
+from copol.em_models.openems.parts import Solution, read_part, solve
+from copol.em_models.openems.scene import Scene
+from copol.em_models.openems.shapes import probe_offset
+from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real
+from copol.patterns.directions import angles, tangent_vectors, unit_vectors
+from copol.patterns.interpolation import PortFields
+from copol.patterns.provenance import Provenance
+from copol.patterns.schema import FREQUENCY_TOLERANCE, make_array
+from copol.patterns.terminations import position_phase
+from copol.support.errors import CopolError, listing
+
+_MATCHED_DB = -10.0
+
+
+def assemble(job: Job, paths: Sequence[Path]) -> xr.Dataset:
+    """`paths` are the parts' files, in the order of their names."""
+    parts = [read_part(path) for path in paths]
+    job = job.with_sizes(list(parts[0]["sizes"]))
+    model, scene = job.model, job.scene
+    names, variables = job.ports()
+    for group in (slice(len(names)), slice(len(names), None)):
+        if len({str(part["mesh"]) for part in parts[group]}) > 1:
+            raise CopolError(
+                f"{paths[0].parent}: the runs were made on different meshes, probably by two "
+                "versions of copol. Delete this folder and run again."
+            )
+    grid = job.pattern_grid()
+    solution = _solve(job, scene, parts[: len(names)], grid)
+    field = solution.field / position_phase(scene.frequencies, variables["position"], *grid)
+    if job.isolated_board:
+        alone = _isolated(job, job.isolated_board, parts[len(names) :], grid)
+        variables |= {"isolated_e_theta": alone[0], "isolated_e_phi": alone[1]}
+    provenance = model.provenance(
+        job.document, assumptions=_assumptions(job), warnings=_mismatch(job, solution, names)
+    )
+    return make_array(
+        frequency=scene.frequencies,
+        ports=names,
+        theta=grid[0],
+        phi=grid[1],
+        provenance=replace(
+            provenance, versions=provenance.versions | {"openEMS": process.version()}
+        ),
+        coupling="included",
+        ground=model.has_infinite_ground(),
+        e_theta=field[0],
+        e_phi=field[1],
+        s=solution.s,
+        accepted_power=1 - (abs(solution.s) ** 2).sum(axis=1),
+        lost_power=solution.lost if scene.losses_known else None,
+        **variables,
+    )
+
+
+def _solve(
+    job: Job, scene: Scene, parts: Sequence[dict[str, np.ndarray]], grid: tuple[Real, Real]
+) -> Solution:
+    elements = len(parts) // job.element_weights.shape[1]
+    weights = np.kron(np.eye(elements), job.element_weights).astype(complex)
+    shifts = np.array([strand.shift for strand in scene.strands if strand.feed is not None])
+    if scene.ground is not None:
+        # The image moves the other way, so the phase stays as it is.
+        shifts = np.zeros_like(shifts)
+    ground = scene.infinite_ground
+    return solve(parts, weights, scene.impedance, scene.frequencies, grid, ground, shifts)
+
+
+def _isolated(
+    job: Job, board: Board, parts: Sequence[dict[str, np.ndarray]], grid: tuple[Real, Real]
+) -> Complex:
+    """The lone element's pattern, turned as each element is: (component, frequency, port, θ, φ)."""
+    scene, (position, frame) = job.scene_on(board), board.pose(0)
+    field = _solve(job, scene, parts, grid).field
+    field = field / position_phase(scene.frequencies, position[None], *grid)
+    lone = make_array(
+        frequency=scene.frequencies,
+        ports=[str(n) for n in range(len(parts))],
+        theta=grid[0],
+        phi=grid[1],
+        provenance=Provenance(),
+        ground=scene.infinite_ground,
+        e_theta=field[0],
+        e_phi=field[1],
+        position=np.zeros(3),
+    )
+    theta, phi = (axis.ravel() for axis in np.meshgrid(*grid, indexing="ij"))
+    towards, tangents = unit_vectors(theta, phi), np.stack(tangent_vectors(theta, phi), axis=1)
+    patterns = []
+    for index in range(len(scene.frequencies)):
+        fields = PortFields(lone, index)
+        for turn in job.geometry.placement.frames @ frame.T:
+            seen = angles(towards @ turn)
+            own = np.stack(tangent_vectors(*seen), axis=1) @ turn.T
+            patterns.append((tangents @ own.swapaxes(1, 2) @ fields(*seen)).transpose(2, 1, 0))
+    shape = (len(scene.frequencies), -1, 2, len(grid[0]), len(grid[1]))
+    return np.moveaxis(np.reshape(patterns, shape), 2, 0)
+
+
+def _assumptions(job: Job) -> list[str]:
+    scene, element, wavelength = job.scene, job.geometry.element, job.geometry.wavelength
+    notes = [f"The {job.model.quality} mesh has {make_grid(scene)[0].cells:,} cells.", *scene.notes]
+    if isinstance(element, RectangularPatch):
+        size = element.sizes(wavelength)
+        how = "were sized by simulation to" if job.sizes else "are"
+        notes.append(
+            f"The patches {how} {1e3 * size.length:.5g} mm by {1e3 * size.width:.5g} mm, with a "
+            f"probe {1e3 * probe_offset(element, wavelength):.4g} mm from the centre."
+        )
+    if not isinstance(element, Csxcad) and scene.ground is not None:
+        x, y = 1e3 * np.ptp(job.board.extent, axis=0)
+        board = ["ground"] * (not scene.infinite_ground)
+        board += ["substrate"] * any(body.shape == "box" for body in scene.dielectrics)
+        if board:
+            verb = "are" if len(board) > 1 else "is"
+            notes.append(f"The {' and the '.join(board)} {verb} {x:.4g} mm by {y:.4g} mm.")
+    if moved := max((np.linalg.norm(strand.shift) for strand in scene.strands), default=0.0):
+        notes.append(f"Crossed dipoles are {2e3 * moved:.3g} mm further apart on the mesh.")
+    return notes
+
+
+def _mismatch(job: Job, solution: Solution, names: list[str]) -> list[str]:
+    """A warning if patches that were sized for the user are not matched in the array."""
+    ratios = job.scene.frequencies * job.geometry.wavelength / SPEED_OF_LIGHT
+    at_design = np.flatnonzero(abs(ratios - 1) < FREQUENCY_TOLERANCE)
+    if not job.sizes or not len(at_design):
+        return []
+    levels = 20 * np.log10(abs(np.diagonal(solution.s[at_design[0]])))
+    poor = [name for name, level in zip(names, levels, strict=True) if level > _MATCHED_DB]
+    if not poor:
+        return []
+    return [
+        f"the patch was sized alone, and port {listing(poor)} reflects up to {levels.max():.1f} dB "
+        "at the design frequency. Try a finer 'quality', or another substrate thickness."
+    ]

@@ -1,0 +1,214 @@
+"""From a scene to a grid, and to what stands on it."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from copol.em_models.openems import sheets, wires
+from copol.em_models.openems.csx import Setup
+from copol.em_models.openems.far_field import box_faces
+from copol.em_models.openems.grid import Grid, Node
+from copol.em_models.openems.lattice import Dielectric, Gap, Lattice
+from copol.em_models.openems.mesh import graded_lines
+from copol.em_models.openems.scene import Scene, Strand
+from copol.em_models.openems.signals import Pulse
+from copol.em_models.openems.stability import longest_time_step
+from copol.patterns.constants import ETA, SPEED_OF_LIGHT, Real
+from copol.support.config import BadKey
+
+#: Cells between the array and the box from which its far field is found.
+_BOX_CELLS = 2
+_FINER = "Use a finer 'quality'"
+
+
+def _extent(scene: Scene) -> Real:
+    return np.array([np.min(scene.corners, axis=0), np.max(scene.corners, axis=0)])
+
+
+def make_grid(scene: Scene) -> tuple[Grid, list[tuple[str, str]]]:
+    """The mesh, and openEMS's name for the boundary at each end of each axis."""
+    quality, radius = scene.quality, scene.space.radius
+    largest = SPEED_OF_LIGHT / scene.frequencies.max() / quality.air
+    clearance = max(
+        SPEED_OF_LIGHT / scene.frequencies.min() * quality.clearance, (_BOX_CELLS + 1) * largest
+    )
+    padding = clearance + quality.absorber * largest
+    absorber = f"PML_{quality.absorber}"
+    all_lines, boundaries, closed = [], [], False
+    for axis, (low, high) in enumerate(_extent(scene).T):
+        ends, kinds, cell = [low - clearance, high + clearance], [absorber, absorber], largest
+        demands, squeeze = scene.demands[axis], 1.0
+        if axis == 1 and closed:
+            # Round a full turn, layers at the ends are unstable where they meet the outer one.
+            ends, kinds = [low - padding, high + padding], ["MUR", "MUR"]
+        elif axis == 2 and scene.infinite_ground:
+            ends[0], kinds[0] = low, "PEC"
+        elif axis == 2 and radius and padding > radius / 2:
+            # Cells shrink towards the axis, and the time step with them: stop half way there.
+            squeeze = radius / 2 / padding
+            ends[0] = -squeeze * clearance
+            demands = replace(demands, zones=[*demands.zones, (ends[0], 0.0, squeeze * cell)])
+        elif axis == 0 and radius:
+            cell = largest / float(scene.space.stretch(clearance))
+            if closed := bool(high - low + 2 * padding > 1.9 * np.pi * radius):
+                ends, kinds = [-np.pi * radius, np.pi * radius], ["PEC", "PEC"]
+        lines = graded_lines(demands, ends[0], ends[1], cell)
+        before, after = (cell * np.arange(1, 1 + quality.absorber * (k == absorber)) for k in kinds)
+        all_lines.append(
+            np.concatenate([lines[0] - squeeze * before[::-1], lines, lines[-1] + after])
+        )
+        boundaries.append((kinds[0], kinds[1]))
+    if closed:
+        boundaries[2] = ("PEC", absorber)
+    return Grid(tuple(all_lines), scene.space, closed), boundaries
+
+
+def populate(scene: Scene, grid: Grid) -> Lattice:
+    """Put the shapes on the grid. Raises `BadKey` if it is too coarse to keep them apart."""
+    lattice = Lattice(grid, [*scene.dielectrics, *map(_up_to_wall, scene.cavities)])
+    if scene.ground is not None:
+        _add_ground(lattice, scene, scene.ground)
+    for plate in scene.plates:
+        outline = sheets.rectangle(plate)
+        low, high = _nodes_round(grid, plate.centre - plate.reach, plate.centre + plate.reach, 1)
+        sheets.add_sheet(lattice, outline, (*low[:2], grid.index(2, plate.centre[2])), high)
+    if grid.closed:
+        # openEMS has no absorbing boundary for the inside of a full turn. This one returns 2 %.
+        top = (len(grid.lines[0]) - 1, len(grid.lines[1]) - 1, scene.quality.absorber)
+        lattice.sponge = ((0, 0, 0), top, 2 / (ETA * np.ptp(grid.lines[2][: top[2] + 1])))
+    _add_strands(lattice, scene)
+    for box in scene.terminals:
+        start, stop = np.sort([box.start, box.stop], axis=0)
+        sign = 1 if box.stop[box.axis] > box.start[box.axis] else -1
+        lattice.gaps.append(
+            Gap(grid.nearest(start), grid.nearest(stop), box.axis, sign, scene.impedance)
+        )
+    return lattice
+
+
+def discretize(scene: Scene, max_periods: float) -> Setup:
+    grid, boundaries = make_grid(scene)
+    lattice = populate(scene, grid)
+    extent = _extent(scene)
+    low, high = _nodes_round(grid, extent[0], extent[1], _BOX_CELLS)
+    if scene.infinite_ground:
+        low = (*low[:2], grid.index(2, 0.0))
+    if grid.closed:
+        low, high = (0, *low[1:]), (len(grid.lines[0]) - 2, *high[1:])
+    lossy = [
+        end for body in lattice.dielectrics if body.conductivity for end in (body.low, body.high)
+    ]
+    lossy += [] if scene.foreign_lossy is None else list(scene.foreign_lossy)
+    return Setup(
+        lattice,
+        boundaries,
+        box_faces(grid, low, high, scene.infinite_ground),
+        Pulse.covering(scene.frequencies),
+        max_periods / scene.frequencies.min(),
+        _nodes_round(grid, np.min(lossy, axis=0), np.max(lossy, axis=0), 0) if lossy else None,
+        scene.foreign,
+        time_step=longest_time_step(lattice) if scene.plates else None,
+    )
+
+
+def _nodes_round(grid: Grid, low: Real, high: Real, cells: int) -> tuple[Node, Node]:
+    """The nodes that enclose a box with this many whole cells to spare, within the grid."""
+    first, last = [], []
+    for axis, lines in enumerate(grid.lines):
+        hair = 1e-3 * grid.steps[axis].min()
+        first.append(max(0, int(np.searchsorted(lines, low[axis] + hair)) - 1 - cells))
+        last.append(min(len(lines) - 2, int(np.searchsorted(lines, high[axis] - hair)) + cells))
+    return (first[0], first[1], first[2]), (last[0], last[1], last[2])
+
+
+def _up_to_wall(cavity: Dielectric) -> Dielectric:
+    """The filling, widened a little: the wall's staircase lies outside the true circle."""
+    wider = np.array([0.15, 0.15, 0]) * cavity.radius
+    return Dielectric(
+        "cylinder",
+        cavity.low - wider,
+        cavity.high + wider,
+        cavity.permittivity,
+        cavity.conductivity,
+    )
+
+
+def _add_ground(lattice: Lattice, scene: Scene, extent: Real) -> None:
+    grid = lattice.grid
+    low, high = (grid.nearest(np.append(corner, 0.0)) for corner in extent)
+    if not scene.cavities:
+        if low[2] > 0:
+            lattice.metal_boxes.append((low, high))
+        return
+
+    def outside_cavities(x: Real, y: Real) -> Real:
+        rims = (np.hypot(x - c.base[0], y - c.base[1]) - c.radius for c in scene.cavities)
+        return np.asarray(reduce(np.minimum, rims))
+
+    sheets.add_sheet(lattice, outside_cavities, low, high, overhang=False)
+    for cavity in scene.cavities:
+        first, last = _nodes_round(grid, cavity.low, cavity.high, 1)
+        sheets.add_cup(
+            lattice, cavity, (*first[:2], grid.index(2, cavity.low[2])), (*last[:2], low[2])
+        )
+
+
+def _add_strands(lattice: Lattice, scene: Scene) -> None:
+    grid = lattice.grid
+    heights = [plate.centre[2] for plate in scene.plates] + [c.low[2] for c in scene.cavities]
+    ground = None if scene.ground is None or scene.cavities else grid.index(2, 0.0)
+    planes = {grid.index(2, z) for z in heights} | ({ground} if ground is not None else set())
+    paths = [wires.trace(grid, strand.points, strand.free_ends) for strand in scene.strands]
+    owners: dict[Node, tuple[int, int]] = {}
+    for strand, path in zip(scene.strands, paths, strict=True):
+        _check_path(strand, path, owners, ground)
+        wires.add_wire(lattice, path, strand.radius, planes)
+    fed = [(s, path) for s, path in zip(scene.strands, paths, strict=True) if s.feed is not None]
+    inner = Counter(node for _, path in fed for node in path.nodes[1:-1])
+    for strand, path in fed:
+        if any(inner[node] > 1 for node in path.nodes):
+            number = strand.conductor[0] + 1
+            raise BadKey("quality", f"the arms of element {number} touch on this mesh", _FINER)
+        _cut_gap(lattice, path, np.asarray(strand.feed), scene.impedance)
+
+
+def _cut_gap(lattice: Lattice, path: wires.Path, feed: Real, resistance: float) -> None:
+    """In the edge nearest to the feed, or in both if a straight wire has a node right there."""
+    points = np.array([lattice.grid.at(node) for node in path.nodes])
+    lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
+    away = np.linalg.norm((points[1:] + points[:-1]) / 2 - feed, axis=1) / lengths.mean()
+    first = last = int(np.argmin(away.round(6)))
+    centre = int(np.argmin(np.linalg.norm(points - feed, axis=1)))
+    if all(0 < n < len(lengths) for n in (centre - 1, centre + 1)):
+        straight = path.edges[centre - 1][0] == path.edges[centre][0]
+        if straight and abs(away[centre - 1] - away[centre]) < 0.5:
+            first, last = centre - 1, centre
+    for edge in path.edges[first : last + 1]:
+        lattice.metal_edges.discard(edge)
+        lattice.edge_factors.pop(edge, None)
+    start, stop = path.nodes[first], path.nodes[last + 1]
+    axis, sign = path.edges[first][0], 1 if start < stop else -1
+    lattice.gaps.append(Gap(min(start, stop), max(start, stop), axis, sign, resistance))
+
+
+def _check_path(
+    strand: Strand, path: wires.Path, owners: dict[Node, tuple[int, int]], ground: int | None
+) -> None:
+    """The mesh must not join what the model keeps apart."""
+    name = f"element {strand.conductor[0] + 1}"
+    if len(path.nodes) < 2:
+        raise BadKey("quality", f"a wire of {name} is shorter than a mesh cell", _FINER)
+    if len(set(path.nodes)) < len(path.nodes):
+        raise BadKey("quality", f"a wire of {name} touches itself on this mesh", _FINER)
+    if any(node[2] == ground for node in path.nodes[1:-1]):
+        raise BadKey("quality", f"a wire of {name} touches the ground on this mesh", _FINER)
+    for node in path.nodes:
+        other = owners.setdefault(node, strand.conductor)
+        if other != strand.conductor:
+            raise BadKey(
+                "quality",
+                f"a wire of {name} touches a wire of element {other[0] + 1} on this mesh",
+                f"{_FINER}, or move them apart",
+            )

@@ -1,0 +1,268 @@
+"""A user's CSXCAD file: what is taken from it, and the mesh that it needs."""
+
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from xml.etree.ElementTree import Element, ParseError
+
+import numpy as np
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+from scipy.spatial.transform import Rotation
+
+from copol.em_models.elements.csxcad import Csxcad, LumpedPort
+from copol.em_models.openems.grid import Space
+from copol.em_models.openems.scene import Quality, Scene, Terminal
+from copol.patterns.constants import SPEED_OF_LIGHT, Real
+from copol.support.config import BadKey
+from copol.support.errors import InputError
+from copol.support.text import read_text
+
+#: Properties that belong to a simulation and not to the antenna. copol sets its own.
+_DROPPED = ("Excitation", "ProbeBox", "DumpBox", "ResBox")
+#: Properties whose losses show as a conduction current, and those whose losses do not.
+_PLAIN = ("Metal", "Material")
+_OTHER = ("ConductingSheet", "LumpedElement", "LorentzMaterial", "DebyeMaterial")
+_ROUND = ("Cylinder", "CylindricalShell", "Sphere", "SphericalShell", "Wire")
+#: How many times finer than the rest the cells are at the rim of a metal part.
+_RIM_REFINEMENT = 3
+
+
+@dataclass(frozen=True)
+class _Part:
+    """One primitive: points, in metres, whose bounding box holds it."""
+
+    owner: Element
+    primitive: Element
+    points: Real
+
+    @property
+    def bounds(self) -> Real:
+        return np.array([self.points.min(axis=0), self.points.max(axis=0)])
+
+    def constant(self, name: str, default: float) -> float:
+        constants = self.owner.find("Property")
+        text = None if constants is None else constants.get(name)
+        return float(_numbers(text).max()) if text else default
+
+
+def foreign_scene(
+    element: Csxcad,
+    path: Path,
+    wavelength: float,
+    frequencies: Real,
+    quality: Quality,
+    ground: bool,
+) -> Scene:
+    structure = _structure(path)
+    try:
+        unit, own_lines = _mesh(structure)
+        parts = _parts(structure, unit)
+        endless = np.array([[-np.inf] * 2, [np.inf] * 2]) if ground else None
+        scene = Scene(Space(unit=unit), quality, frequencies, element.z0, endless, ringing=40.0)
+        ports = enumerate(element.ports)
+        scene.terminals += [_terminal(n, port, wavelength, parts) for n, port in ports]
+        parts = _without_port_resistors(parts, scene)
+        _ask_for_mesh(scene, parts, own_lines)
+        lossy = [part.bounds for part in parts if part.constant("Kappa", 0.0)]
+        scene.foreign_lossy = np.concatenate(lossy) if lossy else None
+        scene.losses_known = all(
+            p.owner.tag in _PLAIN and not p.constant("Sigma", 0) for p in parts
+        )
+    except BadKey:
+        raise
+    except ValueError as error:
+        raise InputError(
+            str(error), file=path, hint="See docs/openems.md for what is read"
+        ) from None
+    scene.foreign = list({id(part.owner): part.owner for part in parts}.values())
+    if ground:
+        if min(corner[2] for corner in scene.corners) < -1e-9 * wavelength:
+            raise BadKey("ground", f"{path.name} reaches below the ground, z = 0", "Lift it")
+        scene.demands[2].fixed.append(0.0)
+        scene.corners.append(scene.corners[0] * [1, 1, 0])
+    return scene
+
+
+def _structure(path: Path) -> Element:
+    try:
+        root: Element = fromstring(read_text(path).lstrip())
+    except ParseError as error:
+        cause, line = str(error).partition(":")[0], error.position[0]
+        raise InputError(
+            f"not valid XML: {cause}", file=path, line=line, hint="Save it again"
+        ) from None
+    except DefusedXmlException:
+        raise InputError("defines XML entities", file=path, hint="Save it without them") from None
+    structure = next(root.iter("ContinuousStructure"), None)
+    if structure is None:
+        raise InputError(
+            "holds no CSXCAD geometry", file=path, hint="Name a file that CSXCAD or openEMS wrote"
+        )
+    return structure
+
+
+def _numbers(text: str | None) -> Real:
+    try:
+        values = np.array([float(word) for word in (text or "").split(",")])
+    except ValueError:
+        values = np.array([np.nan])
+    if not np.isfinite(values).all():
+        raise ValueError(f"expected numbers, not {(text or '')[:40]!r}")
+    return values
+
+
+def _number(node: Element, name: str, default: str | None = None) -> float:
+    if (text := node.get(name, default)) is None:
+        raise ValueError(f"a {node.tag} has no {name}")
+    return _numbers(text).item()
+
+
+def _mesh(structure: Element) -> tuple[float, list[Real] | None]:
+    """The drawing unit, and the file's own lines in metres if it has some along every axis."""
+    if any(node.get("CoordSystem", "0") == "1" for node in structure.iter()):
+        raise ValueError("uses cylindrical coordinates, and only Cartesian ones are read")
+    for background in structure.iter("BackgroundMaterial"):
+        vacuum = {"Epsilon": "1", "Mue": "1", "Kappa": "0", "Sigma": "0"}
+        if any(_number(background, name, value) != float(value) for name, value in vacuum.items()):
+            raise ValueError("has a background other than vacuum")
+    grid = structure.find("RectilinearGrid")
+    if grid is None or (unit := _number(grid, "DeltaUnit")) <= 0:
+        raise ValueError("does not state its drawing unit, the DeltaUnit of a RectilinearGrid")
+    texts = [(grid.findtext(f"{name}Lines") or "").strip() for name in "XYZ"]
+    if min(text.count(",") for text in texts) < 4:
+        return unit, None
+    return unit, [unit * np.unique(_numbers(text)) for text in texts]
+
+
+def _parts(structure: Element, unit: float) -> list[_Part]:
+    parts = []
+    for owner in structure.iterfind("Properties/*"):
+        if owner.tag not in (*_DROPPED, *_PLAIN, *_OTHER):
+            raise ValueError(f"a {owner.tag} property cannot be used")
+        if owner.tag not in _DROPPED:
+            for primitive in owner.iterfind("Primitives/*"):
+                points = _transformed(_points(primitive), primitive)
+                parts.append(_Part(owner, primitive, unit * points))
+    if not parts:
+        raise ValueError("holds no metal or material")
+    return parts
+
+
+def _points(primitive: Element) -> Real:
+    tag, vertices = primitive.tag, primitive.findall("Vertex")
+    if tag in ("Polygon", "LinPoly"):
+        level = _number(primitive, "Elevation", "0")
+        levels = (level, level + _number(primitive, "Length", "0"))
+        rows = [[z, _number(v, "X1"), _number(v, "X2")] for v, z in product(vertices, levels)]
+        points = np.roll(np.reshape(rows, (-1, 3)), int(_number(primitive, "NormDir")), axis=1)
+    elif tag == "Polyhedron":
+        points = np.array([_numbers(vertex.text) for vertex in vertices])
+    elif tag in ("Box", "Curve", *_ROUND):
+        nodes = [node for node in primitive if node.tag in ("P1", "P2", "Center", "Vertex")]
+        points = np.array([[_number(node, name) for name in "XYZ"] for node in nodes])
+    else:
+        raise ValueError(f"a {tag} primitive cannot be used")
+    if points.ndim != 2 or points.shape[1] != 3 or not len(points):
+        raise ValueError(f"a {tag} has no points")
+    if tag in _ROUND:
+        radius = _number(primitive, "WireRadius" if tag == "Wire" else "Radius")
+        reach = np.full(3, radius + _number(primitive, "ShellWidth", "0") / 2)
+        if tag.startswith("Cyl") and (span := points[-1] - points[0]).any():
+            reach *= np.sqrt(np.maximum(1 - span**2 / (span @ span), 0))
+        points = np.array([points.min(axis=0) - reach, points.max(axis=0) + reach])
+    return np.array(list(product(*points.T))) if tag in ("Box", *_ROUND) else points
+
+
+def _transformed(points: Real, primitive: Element) -> Real:
+    for change in primitive.iterfind("Transformation/*"):
+        values = _numbers(change.get("Argument"))
+        if change.tag == "Translate":
+            points = points + values
+        elif change.tag in ("Scale", "Scale3"):
+            points = points * values
+        elif change.tag in ("Rotate_X", "Rotate_Y", "Rotate_Z"):
+            points = Rotation.from_euler(change.tag[-1].lower(), values.item()).apply(points)
+        else:
+            raise ValueError(f"a {change.tag} transformation cannot be used")
+    return points
+
+
+def _terminal(number: int, port: LumpedPort, wavelength: float, parts: list[_Part]) -> Terminal:
+    start, stop = (np.array([x.metres(wavelength) for x in end]) for end in (port.start, port.stop))
+    key, spanned = ("element", "ports", number), np.flatnonzero(start != stop)
+    if port.along is None and len(spanned) > 1:
+        raise BadKey(key, "the port is not a line along an axis", "Add 'along: x', 'y' or 'z'")
+    axis = "xyz".index(port.along) if port.along else int(np.argmax(start != stop))
+    if axis not in spanned:
+        raise BadKey(key, "the port has no length", "Move 'stop' away from 'start'")
+    terminal = Terminal(start, stop, axis)
+    if not any(_meet(part.bounds, terminal) for part in parts if part.owner.tag != "Material"):
+        raise BadKey(
+            key, "the port touches no metal", "Check its place: a bare number is in metres"
+        )
+    return terminal
+
+
+def _meet(bounds: Real, terminal: Terminal, along: float = 1e-6) -> bool:
+    """Whether a box touches a port, or with negative `along` shares some of its length."""
+    low, high = np.sort([terminal.start, terminal.stop], axis=0)
+    slack = np.where(np.arange(3) == terminal.axis, along, 1e-6) * (high - low)[terminal.axis]
+    return bool(((bounds[0] <= high + slack) & (bounds[1] >= low - slack)).all())
+
+
+def _without_port_resistors(parts: list[_Part], scene: Scene) -> list[_Part]:
+    """A file that has been simulated before has resistors in its ports: they must not add up."""
+    kept = []
+    for part in parts:
+        in_port = any(_meet(part.bounds, terminal, -0.01) for terminal in scene.terminals)
+        if part.owner.tag == "LumpedElement" and in_port:
+            part.owner.findall("Primitives")[0].remove(part.primitive)
+            scene.notes.append(f"A port replaces the lumped element {part.owner.get('Name')!r}.")
+        else:
+            kept.append(part)
+    return kept
+
+
+def _ask_for_mesh(scene: Scene, parts: list[_Part], own_lines: list[Real] | None) -> None:
+    indices = [np.sqrt(p.constant("Epsilon", 1.0) * p.constant("Mue", 1.0)) for p in parts]
+    shortest = SPEED_OF_LIGHT / scene.frequencies.max()
+    ends = np.array([end for box in scene.terminals for end in (box.start, box.stop)])
+    scene.corners += [*ends, *(corner for part in parts for corner in part.bounds)]
+    for axis, demands in enumerate(scene.demands):
+        demands.fixed += list(ends[:, axis])
+        if own_lines:
+            lines, corners = own_lines[axis], np.array(scene.corners)[:, axis]
+            # With one line beyond each end, which is where the rule of thirds puts one.
+            first, last = np.searchsorted(lines, [corners.min(), corners.max()])
+            demands.fixed += list(lines[max(first - 1, 0) : last + 1])
+            continue
+        for part, index in zip(parts, indices, strict=True):
+            low, high = part.bounds[:, axis]
+            cell = shortest / max(index, 1) / scene.quality.body
+            if part.owner.tag == "Material" or part.primitive.tag in _ROUND:
+                cell = min(cell, (high - low) / scene.quality.layers) or cell
+            demands.zones.append((low, high, cell))
+            rims = [low, high, *_straight_sides(part, axis)]
+            demands.fixed += rims
+            if part.owner.tag != "Material" and high > low:
+                fine = shortest / max(indices) / scene.quality.body / _RIM_REFINEMENT
+                demands.zones += [(rim, rim, fine) for rim in rims]
+    for demands in scene.demands:
+        fixed = np.unique(demands.fixed)
+        fixed = fixed[np.diff(fixed, prepend=-np.inf) > 1e-7 * shortest]
+        demands.fixed = list(fixed)
+        gaps = np.diff(fixed)
+        chosen = [0, -1] if own_lines and len(gaps) else range(len(gaps))
+        demands.zones += [(fixed[:-1][n], fixed[1:][n], gaps[n]) for n in chosen]
+    if own_lines:
+        scene.notes.append("Within the geometry, the mesh is that of its file.")
+
+
+def _straight_sides(part: _Part, axis: int) -> list[float]:
+    """Where a polygon or curve has a side that is square to this axis."""
+    if part.primitive.tag not in ("Polygon", "LinPoly", "Curve"):
+        return []
+    points = part.points[:: 1 if part.primitive.tag == "Curve" else 2]
+    sides = np.roll(points, -1, axis=0) - points
+    return list(points[(np.count_nonzero(sides, axis=1) == 1) & (sides[:, axis] == 0), axis])

@@ -1,0 +1,184 @@
+"""One model on its way through openEMS: scenes, tuning, parts and the dataset."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING, Any
+from xml.etree.ElementTree import tostring
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from copol.em_models.array_model import Geometry
+from copol.em_models.elements.cavity_patch import CavityPatch
+from copol.em_models.elements.csxcad import Csxcad
+from copol.em_models.elements.patch import RectangularPatch
+from copol.em_models.openems import csx, process, runs, tuning
+from copol.em_models.openems.board import Board, lay_out
+from copol.em_models.openems.discretize import discretize
+from copol.em_models.openems.estimate import Estimate
+from copol.em_models.openems.foreign import foreign_scene
+from copol.em_models.openems.local import locked
+from copol.em_models.openems.parts import save_part
+from copol.em_models.openems.scene import QUALITIES, Scene
+from copol.em_models.openems.shapes import build_scene, probe_offset
+from copol.em_models.openems.signals import Pulse
+from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real
+from copol.support.config import Document
+from copol.support.files import write_text
+from copol.support.units import Distance
+
+if TYPE_CHECKING:
+    from copol.em_models.openems.model import OpenEms
+
+#: Trials that sizing a patch usually takes.
+_USUAL_TRIALS = 3
+
+
+@dataclass(frozen=True)
+class Job:
+    model: "OpenEms"
+    document: Document
+    geometry: Geometry
+    #: What tuning found, once `geometry` has those sizes.
+    sizes: tuple[float, ...] = ()
+
+    @cached_property
+    def board(self) -> Board:
+        return self._board(None)
+
+    def _board(self, count: int | None) -> Board:
+        margin = self.model.margin_in_metres(self.geometry.wavelength)
+        return lay_out(self.model, self.geometry, margin, count)
+
+    @cached_property
+    def isolated_board(self) -> Board | None:
+        wanted = self.model.isolated and len(self.geometry.placement.names) > 1
+        return self.board.isolated() if wanted else None
+
+    @cached_property
+    def scene(self) -> Scene:
+        element = self.geometry.element
+        if not isinstance(element, Csxcad):
+            return self.scene_on(self.board)
+        return foreign_scene(
+            element,
+            self.document.locate(element.file),
+            self.geometry.wavelength,
+            np.array(self.model.frequency),
+            QUALITIES[self.model.quality],
+            self.model.has_infinite_ground(),
+        )
+
+    def scene_on(self, board: Board) -> Scene:
+        return build_scene(
+            self.geometry.element,
+            board,
+            self.geometry.wavelength,
+            np.array(self.model.frequency),
+            QUALITIES[self.model.quality],
+        )
+
+    @cached_property
+    def element_weights(self) -> Complex:
+        return self.geometry.element.feed_weights(self.geometry.wavelength)
+
+    def part_names(self) -> list[str]:
+        """By number, since a port's own name may hold anything."""
+        own = self.element_weights.shape[1]
+        counts = {"port": own * len(self.geometry.placement.names)}
+        counts["isolated"] = own if self.isolated_board else 0
+        return [f"{kind}-{n + 1}" for kind, count in counts.items() for n in range(count)]
+
+    def ports(self) -> tuple[list[str], dict[str, Any]]:
+        """Their names, and their variables in the dataset."""
+        element = self.geometry.element
+        if isinstance(element, Csxcad):
+            return element.port_suffixes(), {"position": self.scene.feeds, "z0": element.z0}
+        return self.geometry.port_names(), self.geometry.port_variables()
+
+    def pattern_grid(self) -> tuple[Real, Real]:
+        corners = self.scene.space.points(np.array(self.scene.corners))
+        if self.scene.infinite_ground:
+            corners = np.concatenate([corners, corners * [1, 1, -1]])
+        return self.model.pattern_grid(cdist(corners, self.ports()[1]["position"]).max())
+
+    def estimate(self) -> Estimate:
+        feeds = len(self.element_weights)
+        whole = Estimate.of(self.scene, feeds * len(self.geometry.placement.names))
+        extra = [(self.isolated_board, feeds)] if self.isolated_board else []
+        extra += [(self._board(1), _USUAL_TRIALS)] if self.needs_tuning else []
+        seconds = sum(Estimate.of(self.scene_on(board), count).seconds for board, count in extra)
+        return replace(whole, seconds=whole.seconds + seconds)
+
+    @property
+    def needs_tuning(self) -> bool:
+        element = self.geometry.element
+        return isinstance(element, RectangularPatch) and element.length is None
+
+    def with_sizes(self, sizes: Sequence[float]) -> "Job":
+        if not len(sizes):
+            return self
+        element, (length, offset) = self.geometry.element, map(float, sizes)
+        update = {"length": Distance(length), "probe_offset": Distance(offset)}
+        if isinstance(element, CavityPatch):
+            update["cavity_radius"] = Distance(element.cavity(self.geometry.wavelength))
+        geometry = replace(self.geometry, element=element.model_copy(update=update))
+        return Job(self.model, self.document, geometry, (length, offset))
+
+    def tuned(self, folder: Path, stop: Event | None = None) -> "Job":
+        """With a patch's sizes found, once for all the parts that share `folder`."""
+        if not self.needs_tuning:
+            return self
+        own = folder / f"tuning-{self.key}"
+        with locked(own):
+            if not (own / "sizes.json").exists():
+                write_text(own / "sizes.json", json.dumps(astuple(self._tune(own / "run", stop))))
+            job = self.with_sizes(json.loads((own / "sizes.json").read_bytes()))
+        job.geometry.refuse_overlap()
+        return job
+
+    def _tune(self, folder: Path, stop: Event | None) -> tuning.Sizes:
+        element, wavelength = self.geometry.element, self.geometry.wavelength
+        assert isinstance(element, RectangularPatch)
+        sweep = tuning.SWEEP * SPEED_OF_LIGHT / wavelength
+
+        def impedance(sizes: tuning.Sizes) -> Complex:
+            trial = self.with_sizes(astuple(sizes))
+            setup = discretize(trial.scene_on(trial._board(1)), self.model.max_periods)
+            setup = replace(setup, pulse=Pulse.covering(sweep), faces=[], lossy=None)
+            run = runs.run(setup, 0, sweep, QUALITIES["draft"].tolerance, folder, stop)
+            return run.voltage[:, 0] / run.current[:, 0] / element.z0
+
+        start = tuning.Sizes(element.sizes(wavelength).length, probe_offset(element, wavelength))
+        longest = 1.38 * element.cavity(wavelength) if isinstance(element, CavityPatch) else np.inf
+        return tuning.tune(start, impedance, element.probe_offset is None, longest)
+
+    @cached_property
+    def key(self) -> str:
+        """A hash of all that the runs depend on."""
+        provenance = self.model.provenance(self.document)
+        unused = ("description", "max_memory_gb", "max_hours", "max_periods", "pattern_step")
+        keys = {name: value for name, value in provenance.model.items() if name not in unused}
+        text = json.dumps([keys, provenance.sources, provenance.versions, process.version()])
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    def run_part(self, part: str, output: Path, stop: Event | None = None) -> None:
+        """Drive each of one port's feeds in turn."""
+        kind, _, number = part.partition("-")
+        alone = self.isolated_board if kind == "isolated" else None
+        scene = self.scene_on(alone) if alone else self.scene
+        setup = discretize(scene, self.model.max_periods)
+        element, port = divmod(int(number) - 1, self.element_weights.shape[1])
+        feeds = element * len(self.element_weights) + np.flatnonzero(self.element_weights[:, port])
+        folder = output.with_name(f"{output.name}.run")
+        results = [
+            runs.run(setup, int(feed), scene.frequencies, scene.quality.tolerance, folder, stop)
+            for feed in feeds
+        ]
+        structure = csx.document(setup, driven=-1)[1]
+        save_part(output, results, hashlib.sha256(tostring(structure)).hexdigest(), self.sizes)

@@ -1,0 +1,99 @@
+"""What stands on the grid: metal edges, dielectrics, feeds, and corrections to single cells."""
+
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Literal
+
+import numpy as np
+
+from copol.em_models.openems.grid import Grid, Node, Site, others
+from copol.patterns.constants import Mask, Real
+
+
+@dataclass(frozen=True)
+class Dielectric:
+    """A box, an upright cylinder or the upper half of a sphere, within `low` and `high`."""
+
+    shape: Literal["box", "cylinder", "dome"]
+    low: Real
+    high: Real
+    permittivity: float
+    #: Siemens per metre.
+    conductivity: float
+
+    @property
+    def radius(self) -> float:
+        return float(self.high[0] - self.low[0]) / 2
+
+    @property
+    def base(self) -> Real:
+        """The middle of its bottom face."""
+        return np.append((self.low[:2] + self.high[:2]) / 2, self.low[2])
+
+    def contains(self, points: Real) -> Mask:
+        inside = ((points >= self.low) & (points <= self.high)).all(axis=-1)
+        if self.shape != "box":
+            offsets = (points - self.base)[..., : 3 if self.shape == "dome" else 2]
+            inside &= np.linalg.norm(offsets, axis=-1) <= self.radius
+        return np.asarray(inside)
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A resistor that can be driven. With `sign` +1 it sends current along its axis."""
+
+    low: Node
+    high: Node
+    axis: int
+    sign: int
+    resistance: float
+
+
+@dataclass
+class Lattice:
+    grid: Grid
+    dielectrics: list[Dielectric] = field(default_factory=list)
+    metal_edges: set[Site] = field(default_factory=set)
+    #: Lowest and highest node of each.
+    metal_boxes: list[tuple[Node, Node]] = field(default_factory=list)
+    #: Factors on the permittivity of edges and on the permeability of faces.
+    edge_factors: dict[Site, float] = field(default_factory=dict)
+    face_factors: dict[Site, float] = field(default_factory=dict)
+    gaps: list[Gap] = field(default_factory=list)
+    #: Corners and conductivity of a box whose magnetic loss matches it to free space.
+    sponge: tuple[Node, Node, float] | None = None
+
+    def medium(self, axis: int, nodes: np.ndarray) -> Real:
+        """Permittivity and conductivity of edges, as (edge, 2), averaged as openEMS does: over
+        the four cells round each, sampled a quarter of a cell away."""
+        grid, (first, second) = self.grid, others(axis)
+        total, area = np.zeros((len(nodes), 2)), np.zeros(len(nodes))
+        for sides in product((-1, 1), repeat=2):
+            points, share = np.empty(nodes.shape), np.ones(len(nodes))
+            points[:, axis] = grid.middles[axis][nodes[:, axis]]
+            for n, side in zip((first, second), sides, strict=True):
+                size = grid.steps[n][np.maximum(nodes[:, n] - (side < 0), 0)]
+                points[:, n] = grid.lines[n][nodes[:, n]] + side * size / 4
+                share *= size
+            values = np.tile([1.0, 0.0], (len(nodes), 1))
+            for body in self.dielectrics:
+                values[body.contains(points)] = body.permittivity, body.conductivity
+            total += share[:, None] * values
+            area += share
+        return total / area[:, None]
+
+    def metal_runs(self) -> list[tuple[int, Node, Node]]:
+        """The metal edges joined into straight lines: axis, first edge and last edge."""
+        runs: list[tuple[int, Node, Node]] = []
+
+        def line(edge: Site) -> tuple[int, int, int]:
+            axis, node = edge
+            return axis, node[others(axis)[0]], node[others(axis)[1]]
+
+        for axis, node in sorted(self.metal_edges, key=lambda e: (line(e), e[1][e[0]])):
+            last = (runs[-1][0], runs[-1][2]) if runs else None
+            if last and line(last) == line((axis, node)) and last[1][axis] + 1 == node[axis]:
+                runs[-1] = (axis, runs[-1][1], node)
+            else:
+                runs.append((axis, node, node))
+        return runs

@@ -1,0 +1,134 @@
+"""The keys of `engine: openems`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+import xarray as xr
+from pydantic import Field
+from threadpoolctl import threadpool_limits
+
+from copol.em_models.array_model import ArrayModel
+from copol.em_models.elements.csxcad import Csxcad
+from copol.em_models.memory import (
+    BYTES_PER_PATTERN_SAMPLE,
+    DEFAULT_LIMIT_GB,
+    Gigabytes,
+    refuse_above,
+)
+from copol.em_models.openems import process
+from copol.em_models.openems.dataset import assemble
+from copol.em_models.openems.discretize import make_grid, populate
+from copol.em_models.openems.estimate import memory_for
+from copol.em_models.openems.job import Job
+from copol.em_models.openems.local import resumable_folder, run_side_by_side
+from copol.em_models.openems.scene import QUALITIES
+from copol.support import progress
+from copol.support.config import ANY_CASE, BadKey, Document
+from copol.support.units import Number, PositiveLength
+
+Limit = Annotated[Number, Field(gt=0)]
+#: No element takes fewer cells, so a layout can be refused before it is meshed.
+_LEAST_CELLS_PER_ELEMENT = 2000
+
+
+class OpenEms(ArrayModel):
+    quality: Annotated[Literal["draft", "normal", "fine"], ANY_CASE] = "normal"
+    #: How far a substrate, and a ground of no stated size, reach beyond the elements.
+    margin: PositiveLength | None = None
+    #: Whether to simulate one element alone as well.
+    isolated: bool = True
+    max_memory_gb: Gigabytes = DEFAULT_LIMIT_GB
+    max_hours: Limit = 24.0
+    max_periods: Limit = 500.0
+
+    def margin_in_metres(self, wavelength: float) -> float:
+        return self.margin.metres(wavelength) if self.margin else wavelength / 4
+
+    def input_files(self, document: Document) -> list[Path]:
+        own = [document.locate(self.element.file)] if isinstance(self.element, Csxcad) else []
+        return [*super().input_files(document), *own]
+
+    def check(self, document: Document) -> None:
+        job = self._job(document)
+        self._refuse_what_is_too_large(job)
+        job.geometry.refuse_overlap()
+        populate(job.scene, make_grid(job.scene)[0])
+        if reason := process.unavailable():
+            raise BadKey("engine", reason)
+
+    def estimate(self, document: Document) -> str:
+        return str(self._job(document).estimate())
+
+    def parts(self, document: Document) -> list[str]:
+        return self._job(document).part_names()
+
+    def run_part(self, document: Document, part: str, output: Path) -> None:
+        with threadpool_limits(1):
+            self._job(document).tuned(output.parent).run_part(part, output)
+
+    def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
+        job = self._job(document)
+        # With one thread, sums are taken in the same order on every run.
+        with threadpool_limits(1):
+            if finished is not None:
+                return assemble(job, finished)
+            with resumable_folder(job.key) as folder:
+                with progress.task("Sizing the patch" if job.needs_tuning else "Meshing"):
+                    tuned = job.tuned(folder)
+                names = job.part_names()
+                run_side_by_side(
+                    lambda part, stop: tuned.run_part(part, folder / part, stop),
+                    [name for name in names if not (folder / name).exists()],
+                    job.estimate().memory,
+                    "Running openEMS",
+                )
+                return assemble(job, [folder / name for name in names])
+
+    def _job(self, document: Document) -> Job:
+        if isinstance(self.element, Csxcad):
+            if "layout" in self.model_fields_set:
+                raise BadKey("layout", "a CSXCAD file holds the whole array", "Remove this key")
+            if self.ground and (self.ground.height.value or not self.ground.infinite):
+                raise BadKey(
+                    "ground",
+                    "a CSXCAD file takes only an infinite ground at its own z = 0",
+                    "Write 'ground: infinite', or draw the ground in the file",
+                )
+        return Job(self, document, self.geometry(document))
+
+    def _refuse_what_is_too_large(self, job: Job) -> None:
+        def refuse_mesh(cells: float, wording: str) -> None:
+            remedy = "Check the units of all sizes, use a coarser 'quality'"
+            refuse_above(
+                self.max_memory_gb,
+                memory_for(cells),
+                f"{wording} {cells:,.0f} cells",
+                remedy,
+                "max_memory_gb",
+            )
+
+        # Bounds first, since a slip of a unit can ask for more mesh lines than can be listed.
+        refuse_mesh(_LEAST_CELLS_PER_ELEMENT * len(job.geometry.placement.names), "at least")
+        quality, shortest = QUALITIES[self.quality], job.geometry.shortest
+        sides = np.ptp(job.scene.corners, axis=0) + quality.clearance * shortest * max(
+            self.frequency
+        ) / min(self.frequency)
+        refuse_mesh(np.prod(sides * quality.air / shortest), "at least")
+        estimate = job.estimate()
+        refuse_mesh(estimate.cells, "the mesh's")
+        patterns, (theta, phi) = len(self.frequency) * len(job.scene.feeds), job.pattern_grid()
+        refuse_above(
+            self.max_memory_gb,
+            2 * BYTES_PER_PATTERN_SAMPLE * patterns * self.stored_directions(theta, phi),
+            f"{patterns:,} patterns at {phi[1]:g}° steps",
+            "Use fewer frequencies or a larger 'pattern_step'",
+            "max_memory_gb",
+        )
+        if estimate.seconds > 3600 * self.max_hours:
+            raise BadKey(
+                "max_hours",
+                f"the model needs {estimate}. The limit is {self.max_hours:g} h",
+                "Look for a very thin part, use a coarser 'quality', or raise 'max_hours'",
+            )

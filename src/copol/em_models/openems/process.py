@@ -1,0 +1,87 @@
+"""Running the openEMS executable until the fields have died away, and reading its log."""
+
+import re
+import shutil
+import subprocess
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+from copol.support.errors import CopolError
+
+EXECUTABLE = "openEMS"
+INPUT_NAME = "model.xml"
+LOG_NAME = "openems.log"
+INSTALL_HINT = "On Debian or Ubuntu, install it with: sudo apt install openems"
+_POLL_SECONDS = 0.1
+# openEMS exits with 0 after each of these, having simulated something other than the model.
+_FAULTS = re.compile(
+    r"^.*(unused primitive|no primitives found|skipping|invalid|unknown|\berror\b|"
+    r"not enough lines|resetting).*$",
+    re.IGNORECASE | re.MULTILINE,
+)
+
+
+def unavailable() -> str | None:
+    """Why openEMS cannot run here and how to get it, or None if it can."""
+    if shutil.which(EXECUTABLE):
+        return None
+    return f"the {EXECUTABLE} program is not on the PATH. {INSTALL_HINT}"
+
+
+@cache
+def version() -> str:
+    banner = subprocess.run([EXECUTABLE], capture_output=True, check=False).stdout
+    found = re.search(rb"version v?(\S+)", banner)
+    return found[1].decode(errors="replace") if found else "unknown"
+
+
+def failure(folder: Path, cause: str, hint: str) -> CopolError:
+    return CopolError(f"openEMS {cause}. {hint}. The log is {folder / LOG_NAME}")
+
+
+def run(folder: Path, has_enough: Callable[[], bool]) -> None:
+    """Simulate the model in `folder` until `has_enough()`, or to its last time step.
+
+    How far openEMS gets before it sees the request to stop differs from run to run, so the caller
+    must cut what it reads at a point that depends on the data alone.
+    """
+    command = [EXECUTABLE, INPUT_NAME, "--engine=multithreaded", "--numThreads=1"]
+    log = folder / LOG_NAME
+    # Through a pipe, so that openEMS ends at its next progress line if this process is killed.
+    with subprocess.Popen(
+        command,
+        cwd=folder,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+    ) as process:
+        try:
+            while True:
+                try:
+                    output, running = process.communicate(timeout=_POLL_SECONDS)[0], False
+                except subprocess.TimeoutExpired as waiting:
+                    output, running = waiting.output or b"", True
+                log.write_bytes(output)
+                _check_log(output if not running else output.rpartition(b"\n")[0], folder)
+                if not running:
+                    break
+                if has_enough():
+                    (folder / "ABORT").touch()
+        finally:
+            process.kill()
+    if process.returncode:
+        raise failure(
+            folder,
+            f"stopped with code {process.returncode}",
+            "Check the free memory and disk space",
+        )
+
+
+def _check_log(output: bytes, folder: Path) -> None:
+    if fault := _FAULTS.search(output.decode(errors="replace")):
+        raise failure(
+            folder,
+            f'did not take the whole model: "{fault[0].strip()}"',
+            "Look for a part that is hidden by another, off the mesh or thinner than a cell",
+        )

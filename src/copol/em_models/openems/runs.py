@@ -1,0 +1,106 @@
+"""One openEMS run: one gap driven, and everything that is kept of it."""
+
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from threading import Event
+from xml.etree.ElementTree import ElementTree
+
+import numpy as np
+
+from copol.em_models.openems import csx, process
+from copol.em_models.openems.dumps import heat_amplitudes, read_spectrum
+from copol.em_models.openems.far_field import Dipoles, equivalent_dipoles
+from copol.em_models.openems.signals import Settling, fourier_weights, read_probes
+from copol.patterns.constants import Complex, Real, wavenumber
+from copol.support.errors import CopolError
+
+
+@dataclass(frozen=True)
+class Run:
+    """Spectra, each with frequency as its first axis. Their common scale is arbitrary."""
+
+    #: Across and into each gap.
+    voltage: Complex
+    current: Complex
+    #: What radiates as the array does. None if no fields were recorded.
+    dipoles: Dipoles | None
+    #: The sum of their squares is the power lost.
+    heat: Complex
+
+
+def run(
+    setup: csx.Setup,
+    driven: int,
+    frequencies: Real,
+    tolerance: float,
+    folder: Path,
+    stop: Event | None = None,
+) -> Run:
+    """Simulate in `folder`, which is removed afterwards. After a failure the log stays in it."""
+    shutil.rmtree(folder, ignore_errors=True)
+    try:
+        folder.mkdir(parents=True)
+        ElementTree(csx.document(setup, driven)).write(folder / process.INPUT_NAME, "utf-8")
+        result = _run(setup, driven, Settling(setup.pulse, frequencies, tolerance), folder, stop)
+    except OSError as error:
+        raise CopolError(
+            f"{folder}: openEMS cannot work here ({error.strerror or error}). "
+            "Check the folder, its permissions and the free space."
+        ) from error
+    finally:
+        for dump in folder.glob("*.h5"):
+            dump.unlink()
+    shutil.rmtree(folder, ignore_errors=True)
+    return result
+
+
+def _run(
+    setup: csx.Setup, driven: int, settling: Settling, folder: Path, stop: Event | None
+) -> Run:
+    grid, gaps = setup.lattice.grid, range(len(setup.lattice.gaps))
+    voltage_files, current_files = ([folder / f"{kind}{n}" for n in gaps] for kind in "ui")
+    frequencies = settling.frequencies
+
+    def has_enough() -> bool:
+        if stop and stop.is_set():
+            raise CopolError("The run was stopped.")
+        times, voltages = read_probes(voltage_files)
+        within = times <= setup.time_limit
+        if settling.update(times[within], voltages[:, within]):
+            return True
+        during = abs(voltages[:, times <= setup.pulse.duration]).max(initial=0.0)
+        if not abs(voltages).max(initial=0.0) <= 10 * during:
+            raise process.failure(folder, "became unstable", "Try another 'quality'")
+        if len(times) and times[-1] > setup.pulse.duration and not voltages[driven].any():
+            raise process.failure(
+                folder, "found no voltage on the driven port", "Check that metal does not short it"
+            )
+        return not within.all()
+
+    process.run(folder, has_enough)
+    has_enough()
+    if settling.length is None:
+        raise process.failure(
+            folder,
+            "reached its time limit before the fields had decayed",
+            "Raise 'max_periods', or look for a closed, lossless part that rings",
+        )
+    kept = slice(settling.length)
+    (e_times, voltages), (h_times, currents) = map(read_probes, (voltage_files, current_files))
+    e_weights = fourier_weights(e_times[kept], frequencies)
+    h_weights = fourier_weights(h_times[kept], frequencies)
+    fields = {
+        block.name: read_spectrum(
+            folder, block, grid, h_weights if block.field == "H" else e_weights
+        )
+        for block in setup.blocks
+    }
+    dipoles, heat = None, np.zeros((len(frequencies), 0), complex)
+    if setup.faces:
+        finest = np.pi / min(steps.min() for steps in grid.steps)
+        k = wavenumber(frequencies.max()) if setup.condensed else 2 * finest
+        dipoles = equivalent_dipoles(grid, setup.faces, fields, k)
+    if setup.lossy:
+        heat = heat_amplitudes(grid, setup.blocks[-1], fields["e_loss"], fields["j_loss"])
+    return Run(e_weights @ voltages[:, kept].T, h_weights @ currents[:, kept].T, dipoles, heat)

@@ -1,0 +1,127 @@
+"""An array as shapes in board coordinates, in metres, before there is a mesh."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from copol.em_models.openems.grid import Space
+from copol.em_models.openems.lattice import Dielectric
+from copol.em_models.openems.mesh import Demands
+from copol.patterns.constants import Real
+
+
+@dataclass(frozen=True)
+class Quality:
+    #: Cells per wavelength: in the air, along wires, and across patches and dielectrics.
+    air: float
+    wire: float
+    body: float
+    #: The least number of cells through a substrate.
+    layers: int
+    #: Wavelengths of air between the array and the absorber, and the absorber's cells.
+    clearance: float
+    absorber: int
+    #: The change in the port spectra at which a run ends.
+    tolerance: float
+
+
+QUALITIES = {
+    "draft": Quality(13, 24, 16, 2, 0.2, 6, 3e-3),
+    "normal": Quality(16, 36, 24, 3, 0.25, 6, 1e-3),
+    "fine": Quality(22, 54, 36, 4, 0.3, 8, 3e-4),
+}
+
+
+@dataclass(frozen=True)
+class Strand:
+    """A bent wire. Its feed sends current from its first point towards its last."""
+
+    points: Real
+    radius: float
+    #: Strands of one conductor may touch; the first item is the element's index.
+    conductor: tuple[int, int]
+    free_ends: tuple[bool, bool]
+    #: The middle of its gap.
+    feed: Real | None = None
+    #: How far it has been moved from where the model has it.
+    shift: Real = field(default_factory=lambda: np.zeros(3))
+
+
+@dataclass(frozen=True)
+class Plate:
+    """A level rectangular sheet, with its length `angle` radians from x."""
+
+    centre: Real
+    angle: float
+    length: float
+    width: float
+    #: True length over board length along x, at its height.
+    stretch: float = 1.0
+
+    @property
+    def reach(self) -> Real:
+        """Half its extent along x, y and z."""
+        cosine, sine = abs(np.cos(self.angle)), abs(np.sin(self.angle))
+        sides = np.array([[cosine, sine], [sine, cosine], [0, 0]])
+        return np.asarray(sides @ [self.length / 2, self.width / 2] / [self.stretch, 1, 1])
+
+
+@dataclass(frozen=True)
+class Terminal:
+    """A port across a box, from `start` to `stop` along `axis`."""
+
+    start: Real
+    stop: Real
+    axis: int
+
+
+@dataclass
+class Scene:
+    space: Space
+    quality: Quality
+    frequencies: Real
+    #: Of every feed.
+    impedance: float
+    #: The lowest and the highest x and y of the ground at z = 0. They are infinite if it is.
+    ground: Real | None = None
+    strands: list[Strand] = field(default_factory=list)
+    plates: list[Plate] = field(default_factory=list)
+    dielectrics: list[Dielectric] = field(default_factory=list)
+    #: Metal cups that are sunk into the ground, each with its filling.
+    cavities: list[Dielectric] = field(default_factory=list)
+    terminals: list[Terminal] = field(default_factory=list)
+    #: CSXCAD properties from a user's file, and points round its lossy material.
+    foreign: Sequence[Element] = ()
+    foreign_lossy: Real | None = None
+    demands: tuple[Demands, ...] = field(default_factory=lambda: tuple(Demands() for _ in "xyz"))
+    #: Points that the far-field box must enclose.
+    corners: list[Real] = field(default_factory=list)
+    #: Whether all loss is by conduction in a volume, which is what is recorded.
+    losses_known: bool = True
+    #: A guess at the periods for which it rings after the pulse.
+    ringing: float = 8.0
+    #: What was chosen for the user, in sentences.
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def infinite_ground(self) -> bool:
+        return self.ground is not None and not np.isfinite(self.ground).all()
+
+    @property
+    def feeds(self) -> Real:
+        """Where each is, in the order of the lattice's gaps."""
+        on_wires = [strand.feed for strand in self.strands if strand.feed is not None]
+        return np.array([*on_wires, *((box.start + box.stop) / 2 for box in self.terminals)])
+
+    def occupy(self, low: Real, high: Real, cells: Sequence[float], spare: float = 0.0) -> None:
+        """Note that something fills this box, and needs cells no larger than these, up to
+        `spare` beyond it."""
+        self.corners += [np.asarray(low, float), np.asarray(high, float)]
+        for axis, demands in enumerate(self.demands):
+            demands.zones.append((float(low[axis] - spare), float(high[axis] + spare), cells[axis]))
+
+    def want_lines(self, point: Real, axes: Sequence[int] = (0, 1, 2)) -> None:
+        for axis in axes:
+            self.demands[axis].wanted.append(float(point[axis]))
