@@ -35,6 +35,21 @@ def _ascending(frequencies: list[float]) -> list[float]:
     return sorted(frequencies)
 
 
+Frequencies = Annotated[
+    list[Frequency], Field(min_length=1), ONE_OR_MORE, AfterValidator(_ascending)
+]
+PatternStep = Annotated[Angle, Field(ge=0.1, le=30)]
+
+
+def step_for(reach: float, frequency: float) -> float:
+    """Degrees between the samples of a pattern whose currents reach this many metres from a port.
+
+    Such a pattern holds harmonics up to about k·reach; each gets four samples to a period.
+    """
+    harmonics = 2 * np.pi * reach * frequency / SPEED_OF_LIGHT + 3
+    return next((step for step in _STEPS if step <= 90 / harmonics), _STEPS[-1])
+
+
 @dataclass(frozen=True)
 class Geometry:
     """An element at each place of a layout, in the global frame. Any ground is z = 0."""
@@ -100,16 +115,14 @@ class Geometry:
 
 
 class ArrayModel(Model):
-    frequency: Annotated[
-        list[Frequency], Field(min_length=1), ONE_OR_MORE, AfterValidator(_ascending)
-    ]
+    frequency: Frequencies
     design_frequency: Frequency | None = None
     element: Annotated[Element, by_kind(ELEMENTS), SerializeAsAny()]
     layout: Annotated[Layout, by_kind(LAYOUTS), SerializeAsAny()] = Listed.model_validate(
         {"kind": "list", "positions": [[0, 0, 0]]}
     )
     ground: OptionalGround = None
-    pattern_step: Annotated[Angle, Field(ge=0.1, le=30)] | None = None
+    pattern_step: PatternStep | None = None
 
     def input_files(self, document: Document) -> list[Path]:
         return self.layout.input_files(document)
@@ -138,12 +151,9 @@ class ArrayModel(Model):
     def pattern_grid(self, reach: float) -> tuple[Real, Real]:
         """θ and φ for currents up to `reach` metres from a port, images included.
 
-        Such a pattern holds harmonics up to about k·reach; each gets four samples to a period.
         Over an infinite ground θ ends at the horizon.
         """
-        harmonics = 2 * np.pi * reach * self.frequency[-1] / SPEED_OF_LIGHT + 3
-        fitting = (step for step in _STEPS if step <= 90 / harmonics)
-        theta, phi = regular_grid(self.pattern_step or next(fitting, _STEPS[-1]))
+        theta, phi = regular_grid(self.pattern_step or step_for(reach, self.frequency[-1]))
         return theta[theta <= 90 + 1e-9] if self.has_infinite_ground() else theta, phi
 
     def stored_directions(self, theta: Real, phi: Real) -> int:

@@ -13,10 +13,12 @@ DEFAULT_LIMIT_GB = 4.0
 BYTES_PER_PATTERN_SAMPLE = 3 * 2 * 16
 
 
-def refuse_above(limit_gb: float, needed_bytes: float, what: str, remedy: str) -> None:
+def refuse_above(
+    limit_gb: float, needed_bytes: float, what: str, remedy: str, key: str = "layout"
+) -> None:
     if needed_bytes > limit_gb * 1e9:
         raise BadKey(
-            "layout",
+            key,
             f"{what} need about {needed_bytes / 1e9:.3g} GB, over the limit of {limit_gb:g} GB",
             f"{remedy}, or raise 'max_memory_gb'",
         )

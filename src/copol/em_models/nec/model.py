@@ -1,15 +1,16 @@
 """The `nec` engine: an array of wire elements, each port driven with the others terminated."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import xarray as xr
 from pydantic import Field
 
 from copol.em_models.array_model import ArrayModel, Geometry
+from copol.em_models.engine import Model
 from copol.em_models.memory import (
     BYTES_PER_PATTERN_SAMPLE,
     DEFAULT_LIMIT_GB,
@@ -17,13 +18,14 @@ from copol.em_models.memory import (
     refuse_above,
 )
 from copol.em_models.nec.currents import CurrentElements, current_elements, far_fields
+from copol.em_models.nec.deck.model import DeckModel
 from copol.em_models.nec.rules import broken_rules
 from copol.em_models.nec.solver import BYTES_PER_SEGMENT_SQUARED, solve, wire_impedance
 from copol.em_models.nec.structure import Structure
 from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real, wavenumber
 from copol.patterns.schema import make_array
 from copol.patterns.terminations import port_voltages, s_from_y
-from copol.support.config import Document
+from copol.support.config import Document, entry
 from copol.support.progress import Advance, task
 from copol.support.units import Number, format_frequency
 
@@ -41,6 +43,10 @@ class NecModel(ArrayModel):
     #: Of the wires, in siemens per metre. They are perfect if it is left out.
     conductivity: Annotated[Number, Field(gt=0, le=1e12)] | None = None
     max_memory_gb: Gigabytes = DEFAULT_LIMIT_GB
+
+    @classmethod
+    def variant(cls, data: Mapping[str, Any]) -> type[Model]:
+        return cls if entry(data, "deck") is None else DeckModel
 
     def check(self, document: Document) -> None:
         geometry = self.geometry(document)

@@ -17,7 +17,18 @@ BYTES_PER_SEGMENT_SQUARED = 40
 #: NEC++ rounds the constants of free space. It is given the frequency at which its wavelength is
 #: the true one.
 _NEC_SPEED_OF_LIGHT = 1 / np.sqrt(4e-7 * np.pi * 8.854e-12)
-_VOLTAGE_SOURCE, _FIXED_IMPEDANCE, _PERFECT_GROUND = 0, 4, 1
+_VOLTAGE_SOURCE, _FIXED_IMPEDANCE, PERFECT_GROUND = 0, 4, 1
+
+
+@dataclass(frozen=True)
+class Soil:
+    """A real ground."""
+
+    #: 0 for reflection coefficients, 2 for Sommerfeld's integrals.
+    method: int
+    permittivity: float
+    #: Siemens per metre.
+    conductivity: float
 
 
 @dataclass(frozen=True)
@@ -35,11 +46,17 @@ def solve(
     frequency: float,
     loads: Complex | None = None,
     advance: Callable[[], None] = lambda: None,
+    soil: Soil | None = None,
+    thick: bool | None = None,
 ) -> Solution:
-    """`loads` are ohms in series with each segment. `advance` is called after each feed."""
+    """`loads` are ohms in series with each segment. `advance` is called after each feed.
+
+    A ground is perfect without `soil`. `thick` chooses the kernel, which else the wires do.
+    """
+    thick = needs_thick_wire_kernel(structure) if thick is None else thick
     currents = np.empty((len(structure.radii), len(structure.feeds)), complex)
     try:
-        context = _context(structure, frequency, loads)
+        context = _context(structure, frequency, loads, soil, thick)
         for number, segment in enumerate(structure.feeds):
             context.ex_card(_VOLTAGE_SOURCE, 0, int(segment) + 1, 0, 1.0, 0, 0, 0, 0, 0)
             context.xq_card(0)
@@ -55,15 +72,19 @@ def solve(
     return Solution(currents, currents[structure.feeds])
 
 
-def _context(structure: Structure, frequency: float, loads: Complex | None) -> nec_context:
+def _context(
+    structure: Structure, frequency: float, loads: Complex | None, soil: Soil | None, thick: bool
+) -> nec_context:
     context = nec_context()
     geometry = context.get_geometry()
     for tag, (ends, radius) in enumerate(zip(structure.ends, structure.radii, strict=True), 1):
         geometry.wire(tag, 1, *ends.ravel().tolist(), float(radius), 1.0, 1.0)
-    context.geometry_complete(int(structure.ground))
-    if structure.ground:
-        context.gn_card(_PERFECT_GROUND, 0, 0, 0, 0, 0, 0, 0)
-    context.set_extended_thin_wire_kernel(needs_thick_wire_kernel(structure))
+    context.geometry_complete(int(structure.ground and structure.joins_ground))
+    if soil:
+        context.gn_card(soil.method, 0, soil.permittivity, soil.conductivity, 0, 0, 0, 0)
+    elif structure.ground:
+        context.gn_card(PERFECT_GROUND, 0, 0, 0, 0, 0, 0, 0)
+    context.set_extended_thin_wire_kernel(thick)
     if loads is not None:
         for tag, load in enumerate(loads.tolist(), 1):
             if load:

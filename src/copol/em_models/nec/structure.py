@@ -27,8 +27,10 @@ class Structure:
     radii: Real
     #: The segment that each feed sits in.
     feeds: Indices
-    #: Whether the plane z = 0 is a perfect conductor.
+    #: Whether the plane z = 0 is a ground. Images are those in a perfect one.
     ground: bool = False
+    #: Whether wires that end on the ground are joined to it.
+    joins_ground: bool = True
 
     @classmethod
     def of(cls, wires: Sequence[Wire], ground: bool = False) -> "Structure":
@@ -45,9 +47,14 @@ class Structure:
         return (self.ends[:, 1] - self.ends[:, 0]) / self.lengths[:, None]
 
     @cached_property
+    def on_plane(self) -> Mask:
+        """(segment, end): whether it is at z = 0."""
+        return abs(self.ends[..., 2]) <= _JOINED * self.lengths[:, None]
+
+    @cached_property
     def grounded(self) -> Mask:
         """(segment, end): whether it is joined to the ground."""
-        return self.ground & (abs(self.ends[..., 2]) <= _JOINED * self.lengths[:, None])
+        return (self.ground and self.joins_ground) & self.on_plane
 
     @cached_property
     def nodes(self) -> Indices:

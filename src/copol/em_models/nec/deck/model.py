@@ -1,0 +1,227 @@
+"""`{engine: nec, deck: FILE}`."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import xarray as xr
+from pydantic import Field
+
+from copol.em_models.array_model import Frequencies, PatternStep, step_for
+from copol.em_models.engine import Model
+from copol.em_models.memory import (
+    BYTES_PER_PATTERN_SAMPLE,
+    DEFAULT_LIMIT_GB,
+    Gigabytes,
+    refuse_above,
+)
+from copol.em_models.nec.currents import CurrentElements, current_elements, far_fields
+from copol.em_models.nec.deck.reading import Deck, read_deck
+from copol.em_models.nec.rules import broken_rules
+from copol.em_models.nec.solver import BYTES_PER_SEGMENT_SQUARED, solve
+from copol.formats.options import Name
+from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real, wavenumber
+from copol.patterns.directions import regular_grid
+from copol.patterns.provenance import Provenance, hashed, versions
+from copol.patterns.schema import make_array
+from copol.support.config import ONE_OR_MORE, BadKey, Document
+from copol.support.errors import CopolError, InputError
+from copol.support.progress import Advance, task
+from copol.support.units import Impedance, Number, format_frequency
+
+#: Wavelengths. NEC's basis functions do not exist for longer segments, and are noise for shorter.
+_LONGEST_SEGMENT, _SHORTEST_SEGMENT = 0.5, 1e-8
+#: Wavelengths from the currents that it drives, beyond which a feed is on a stand-in wire.
+_REMOTE = 10
+#: The share of a port's currents that may be too far away for the grid of directions.
+_NEGLIGIBLE = 3e-3
+
+
+@dataclass(frozen=True)
+class _Driven:
+    """For 1 W incident on each port in turn."""
+
+    frequency: float
+    s: Complex
+    lost_power: Real
+    #: (segment, port)
+    currents: Complex
+
+
+class DeckModel(Model):
+    deck: Name
+    #: In place of the deck's.
+    frequency: Frequencies | None = None
+    symbols: dict[str, Number] = {}
+    ports: Annotated[list[Name], ONE_OR_MORE, Field(min_length=1)] | None = None
+    z0: Impedance = 50.0
+    pattern_step: PatternStep | None = None
+    max_memory_gb: Gigabytes = DEFAULT_LIMIT_GB
+
+    def input_files(self, document: Document) -> list[Path]:
+        return [document.locate(self.deck)]
+
+    def check(self, document: Document) -> None:
+        self._read(document)
+
+    def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
+        deck, frequencies, names = self._read(document)
+        with task(f"Solving {len(deck.structure.radii):,} segments", len(frequencies)) as advance:
+            runs = []
+            for frequency in frequencies:
+                runs.append(self._drive(deck, frequency))
+                advance()
+        positions, reach = _positions_and_reach(deck, runs[-1])
+        theta, phi = self._grid(deck, frequencies, reach)
+        fields = np.empty((2, len(runs), len(names), len(theta), len(phi)), complex)
+        with task("Computing patterns", len(runs) * len(theta)) as advance:
+            for index, run in enumerate(runs):
+                fields[:, index] = _patterns(deck, run, theta, phi, positions, advance)
+        # What a real ground absorbs is known only as what is not radiated.
+        knows_losses = deck.earth is None or deck.earth.is_perfect
+        return make_array(
+            frequency=frequencies,
+            ports=names,
+            theta=theta,
+            phi=phi,
+            provenance=self._provenance(document, deck, frequencies, names),
+            coupling="included",
+            ground=deck.earth is not None,
+            e_theta=fields[0],
+            e_phi=fields[1],
+            position=positions,
+            s=np.array([run.s for run in runs]),
+            z0=self.z0,
+            lost_power=np.array([run.lost_power for run in runs]) if knows_losses else None,
+        )
+
+    def _read(self, document: Document) -> tuple[Deck, list[float], list[str]]:
+        path = document.locate(self.deck)
+        most = math.isqrt(int(min(self.max_memory_gb, 1e3) * 1e9 / BYTES_PER_SEGMENT_SQUARED))
+        deck = read_deck(path, self.symbols, most)
+        frequencies, count = self.frequency or deck.frequencies, len(deck.circuit.sources)
+        if not frequencies:
+            hint = "Add one, or give 'frequency' in the model file"
+            raise InputError("has no FR card", file=path, hint=hint)
+        names = self.ports or [str(number + 1) for number in range(count)]
+        if len(names) != count or len(set(names)) != count:
+            cause = f"{len(set(names))} different names for the {count} sources of {path.name}"
+            raise BadKey("ports", cause, "Give one each, in the order of the EX cards")
+        _refuse_wrong_scale(deck, frequencies)
+        self._grid(deck, frequencies, reach=0.0)
+        return deck, frequencies, names
+
+    def _drive(self, deck: Deck, frequency: float) -> _Driven:
+        structure, circuit = deck.structure, deck.circuit
+        loads = circuit.series_impedance(structure, frequency)
+        soil = deck.earth.soil(frequency) if deck.earth else None
+        try:
+            solved = solve(structure, frequency, loads, soil=soil, thick=deck.thick_wire_kernel)
+        except CopolError as error:
+            raise InputError(str(error), file=deck.wires.cards[0].path) from error
+        s, volts = circuit.at_ports(structure, frequency, solved.admittance, self.z0)
+        currents = solved.currents @ volts
+        into_wires = (volts * currents[structure.feeds].conj()).real.sum(axis=0) / 2
+        in_networks = 1 - (abs(s) ** 2).sum(axis=0) - into_wires
+        return _Driven(frequency, s, in_networks + loads.real @ abs(currents) ** 2 / 2, currents)
+
+    def _grid(self, deck: Deck, frequencies: list[float], reach: float) -> tuple[Real, Real]:
+        step = self.pattern_step or step_for(reach, frequencies[-1])
+        theta, phi = regular_grid(step)
+        if deck.earth and not deck.earth.is_perfect and not self.pattern_step:
+            fine = max(deck.earth.brewster_elevation(frequencies[0]) / 4, 0.25)
+            theta = regular_grid(min(step, 1 / math.ceil(1 / fine) if fine < 2 else 2))[0]
+        patterns = len(frequencies) * len(deck.circuit.sources)
+        refuse_above(
+            self.max_memory_gb,
+            patterns * 2 * BYTES_PER_PATTERN_SAMPLE * len(theta) * len(phi)
+            + patterns * 16 * len(deck.structure.radii),
+            f"{patterns:,} patterns at {step:g}° steps",
+            "Choose a 'frequency' or a larger 'pattern_step'",
+            key="deck",
+        )
+        return theta[theta <= 90 + 1e-9] if deck.earth else theta, phi
+
+    def _provenance(
+        self, document: Document, deck: Deck, frequencies: list[float], names: list[str]
+    ) -> Provenance:
+        places = dict(zip(names, map(deck.address, deck.circuit.sources), strict=True))
+        assumptions = [
+            f"Each source is a port of {self.z0:g} ohm; its amplitude and phase are not used.",
+            *deck.assumptions,
+        ]
+        for card, segments in deck.circuit.loads:
+            if len(segments) == 1 and segments[0] in deck.circuit.sources and card.values[0] != 5:
+                assumptions.append(f"{card.place} is part of the antenna, in series with a port.")
+        if deck.earth and not deck.earth.is_perfect:
+            assumptions.append("Over the real ground, patterns hold no surface wave.")
+        shortest, longest = SPEED_OF_LIGHT / frequencies[-1], SPEED_OF_LIGHT / frequencies[0]
+        rules = broken_rules(
+            deck.structure, shortest, longest, lambda n: deck.wires.card_of(n).place
+        )
+        return Provenance(
+            engine=self.engine,
+            sources=hashed(self.input_files(document)),
+            versions=versions("PyNEC"),
+            model={
+                **self.model_dump(mode="json", exclude_none=True),
+                "deck": Path(self.deck).name,
+                # As `copol export --to nec` reads them: tag, segment, and no series resistor.
+                "feeds": {name: [*place, 0.0] for name, place in places.items()},
+            },
+            assumptions=assumptions,
+            warnings=[*deck.warnings, *rules],
+        )
+
+
+def _refuse_wrong_scale(deck: Deck, frequencies: list[float]) -> None:
+    lengths, radii = deck.structure.lengths, deck.structure.radii
+    for frequency, sizes, what, least, most in (
+        (frequencies[-1], lengths, "a segment's length", 0, _LONGEST_SEGMENT),
+        (frequencies[0], lengths, "a segment's length", _SHORTEST_SEGMENT, math.inf),
+        (frequencies[-1], radii, "the radius", 0, _LONGEST_SEGMENT / 4),
+    ):
+        sizes = sizes * frequency / SPEED_OF_LIGHT
+        if (wrong := (sizes < least) | (sizes >= most)).any():
+            raise deck.wires.card_of(int(wrong.argmax())).error(
+                f"{what} is {sizes[wrong][0]:.3g} wavelengths at {format_frequency(frequency)}, "
+                "which NEC cannot solve",
+                "Check the count of segments, the frequency, and that sizes are in metres",
+            )
+
+
+def _positions_and_reach(deck: Deck, run: _Driven) -> tuple[Real, float]:
+    """Each port's place, and how far from it currents radiate, images included.
+
+    Decks park stubs and sources on tiny wires far away, which must decide neither.
+    """
+    structure = deck.structure
+    middles, moments = structure.ends.mean(axis=1), abs(run.currents.T) * structure.lengths
+    positions, reach = middles[list(deck.circuit.sources)], 0.0
+    for position, moment in zip(positions, moments + 1e-100, strict=True):
+        centre = np.average(middles, axis=0, weights=moment**2)
+        if np.linalg.norm(centre - position) > _REMOTE * SPEED_OF_LIGHT / run.frequency:
+            position[:] = centre
+        seen = middles * [1, 1, -1] if structure.ground else middles
+        distance = np.linalg.norm(seen - position, axis=1)
+        order = np.argsort(-distance)
+        beyond = np.cumsum(moment[order]) / moment.sum()
+        reach = max(reach, float(distance[order][np.argmax(beyond > _NEGLIGIBLE)]))
+    return positions, reach
+
+
+def _patterns(
+    deck: Deck, run: _Driven, theta: Real, phi: Real, positions: Real, advance: Advance
+) -> Complex:
+    k = wavenumber(run.frequency)
+    elements = current_elements(deck.structure, k, run.currents)
+    if deck.earth is None or deck.earth.is_perfect:
+        return far_fields(elements, k, theta, phi, positions, advance)
+    parts = (np.split(part, 2) for part in (elements.points, elements.tangents, elements.moments))
+    wires, images = (CurrentElements(*half) for half in zip(*parts, strict=True))
+    reflected = far_fields(images, k, theta, phi, positions)
+    reflected *= deck.earth.reflection(run.frequency, theta)[:, None, :, None]
+    return far_fields(wires, k, theta, phi, positions, advance) + reflected

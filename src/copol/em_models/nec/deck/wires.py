@@ -1,0 +1,187 @@
+"""The geometry cards of NEC-2 (Burke & Poggio 1981, part III), as straight segments."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from copol.em_models.nec.deck.cards import Card
+from copol.em_models.nec.deck.expressions import nearest_whole
+from copol.em_models.nec.structure import Indices
+from copol.patterns.constants import Real
+
+#: `card` is an index into `Wires.cards`.
+_SEGMENT = np.dtype([("ends", float, (2, 3)), ("radius", float), ("tag", int), ("card", int)])
+#: Metres.
+_SMALLEST, _LARGEST = 1e-12, 1e9
+
+
+class Wires:
+    """Segments in NEC's order, growing card by card up to `most`."""
+
+    def __init__(self, most: int) -> None:
+        self.segments = np.zeros(0, _SEGMENT)
+        self.cards: list[Card] = []
+        self.assumptions: list[str] = []
+        self.warnings: list[str] = []
+        self._most = most
+        self._tapered: Card | None = None
+
+    def read(self, card: Card) -> None:
+        if self._tapered and card.name != "GC":
+            raise self._tapered.error("the radius is zero or missing", "Give it as the ninth field")
+        if card.name in ("GM", "GX", "GR", "GS", "GE") and not len(self.segments):
+            raise card.error("there is no wire above this card", "Add a GW card")
+        with np.errstate(all="ignore"):
+            READERS[card.name](self, card)
+        if card.name not in _DRAWING:
+            self._check_sizes(card, self.segments)
+
+    def card_of(self, segment: int) -> Card:
+        return self.cards[int(self.segments["card"][segment])]
+
+    def tagged(self, card: Card, index: int) -> Indices:
+        """The segments of the tag in this field. Tag 0 stands for all."""
+        tag = card.whole(index, "the tag")
+        found = np.flatnonzero((self.segments["tag"] == tag) | (tag == 0))
+        if not len(found):
+            raise card.error(f"no wire has tag {tag}", "Check the tags, and what GM and GX add")
+        return found
+
+    def _reserve(self, card: Card, total: int) -> None:
+        if total > self._most:
+            raise card.error(
+                f"this makes {total:,} segments, and the memory limit allows {self._most:,}",
+                "Use fewer segments, or raise 'max_memory_gb'",
+            )
+
+    def _count(self, card: Card) -> int:
+        count = nearest_whole(card.values[1])
+        if count < 1:
+            raise card.error(f"a wire needs one segment or more, not {card.values[1]:g}")
+        self._reserve(card, len(self.segments) + count)
+        if count > card.values[1] + 1e-6:
+            text = f"{card.values[1]:g} segments are rounded up to {count}"
+            self.assumptions.append(f"{card.place}: {text}.")
+        return count
+
+    def _draw(self, card: Card, points: Real, radius: float | Real) -> None:
+        new = np.zeros(len(points) - 1, _SEGMENT)
+        new["ends"], new["radius"] = np.stack([points[:-1], points[1:]], axis=1), radius
+        new["tag"], new["card"] = card.whole(0, "the tag"), len(self.cards)
+        self._check_sizes(card, new)
+        self.cards.append(card)
+        self.segments = np.concatenate([self.segments, new])
+
+    @staticmethod
+    def _check_sizes(card: Card, segments: np.ndarray) -> None:
+        ends, radii = segments["ends"], segments["radius"]
+        if not ((abs(ends) < _LARGEST).all() and (radii < _LARGEST).all()):
+            raise card.error(f"a size is over {_LARGEST:g}", "Check the numbers")
+        if not (radii > _SMALLEST).all():
+            raise card.error("the radius must be greater than zero", "Check the count of fields")
+        if not (np.linalg.norm(ends[:, 1] - ends[:, 0], axis=-1) > _SMALLEST).all():
+            raise card.error("a segment has no length", "Check the wire's ends")
+
+    def _straight(self, card: Card) -> None:
+        if card.values[8] == 0:
+            self._tapered = card
+        else:
+            points = np.linspace(card.values[2:5], card.values[5:8], self._count(card) + 1)
+            self._draw(card, points, card.values[8])
+
+    def _taper(self, card: Card) -> None:
+        wire, self._tapered = self._tapered, None
+        if wire is None:
+            raise card.error("this must follow a GW card whose radius is zero")
+        if card.values[0] or min(card.values[2:5]) <= 0:
+            raise card.error("expected 0, 0, a ratio of lengths and two radii, all above zero")
+        ratio, first, last = card.values[2:5]
+        count, (start, end) = self._count(wire), np.reshape(wire.values[2:8], (2, 3))
+        along = np.cumsum([0, *ratio ** np.arange(count)])
+        points = start + np.outer(along / along[-1], end - start)
+        self._draw(wire, points, np.geomspace(first, last, count))
+
+    def _arc(self, card: Card) -> None:
+        size, first, last, radius = card.values[2:6]
+        if abs(last - first) > 360.00001:
+            raise card.error("the arc spans more than 360 degrees")
+        angle = np.radians(np.linspace(first, last, self._count(card) + 1))
+        self._draw(card, size * np.stack([np.cos(angle), 0 * angle, np.sin(angle)], -1), radius)
+
+    def _helix(self, card: Card) -> None:
+        pitch, length, a1, b1, a2, b2, radius = card.values[2:9]
+        if pitch == 0 or length == 0:
+            raise card.error("a flat spiral is not supported", "Give a turn spacing and a length")
+        b1, b2 = (b1 or a1,) * 2 if a1 == a2 else (b1, b2 or a2)
+        along = np.linspace(0, 1, self._count(card) + 1)
+        angle = 2 * np.pi * along * abs(length) / pitch
+        x, y = (a1 + (a2 - a1) * along) * np.cos(angle), (b1 + (b2 - b1) * along) * np.sin(angle)
+        if length < 0:
+            x, y = y, x
+            self.assumptions.append(f"{card.place}: the left-handed helix starts on the y axis.")
+        self._draw(card, np.stack([x, y, along * abs(length)], axis=-1), radius)
+
+    def _repeat(self, card: Card, first: int, copies: int, turn: Real, shift: Real) -> None:
+        self._reserve(card, len(self.segments) + copies * (len(self.segments) - first))
+        parts, step = [self.segments[:first], self.segments[first:]], _tag_step(card)
+        for _ in range(copies or 1):
+            parts.append(_moved(parts[-1], turn, shift, step))
+        self.segments = np.concatenate(parts if copies else parts[::2])
+
+    def _move(self, card: Card) -> None:
+        turn = Rotation.from_euler("xyz", card.values[2:5], degrees=True).as_matrix()
+        first, copies = int(self.tagged(card, 8)[0]), card.whole(1, "the count of copies")
+        self._repeat(card, first, copies, turn, np.array(card.values[5:8]))
+
+    def _rotate(self, card: Card) -> None:
+        count = card.whole(1, "the count", least=1)
+        if count > 1:
+            turn = Rotation.from_euler("z", 2 * math.pi / count).as_matrix()
+            self._repeat(card, 0, count - 1, turn, np.zeros(3))
+
+    def _reflect(self, card: Card) -> None:
+        digits, step = f"{card.whole(1, 'the choice of planes'):03d}", _tag_step(card)
+        if len(digits) > 3:
+            raise card.error("expected three digits for x, y and z, such as 110")
+        for axis in (axis for axis in (2, 1, 0) if digits[axis] != "0"):
+            self._reserve(card, 2 * len(self.segments))
+            mirror = np.diag(1 - 2 * np.eye(3)[axis])
+            image = _moved(self.segments, mirror, np.zeros(3), step)
+            self.segments, step = np.concatenate([self.segments, image]), 2 * step
+
+    def _scale(self, card: Card) -> None:
+        scale = card.values[2]
+        if any(card.values[:2]) or scale <= 0:
+            raise card.error("expected 0, 0 and a factor above zero", "For feet: GS 0 0 0.3048")
+        self.segments["ends"] *= scale
+        self.segments["radius"] *= scale
+        gauged = [c for c in self.cards if c.fields[-1][0] == "#" and c.fields[-1][1:].isdigit()]
+        if gauged and scale != 1:
+            self.warnings.append(
+                f"{gauged[0].place} gives a wire gauge, which is in metres, and GS scales it by "
+                f"{scale:g}. Write it as {gauged[0].fields[-1]}/{card.fields[2]}."
+            )
+
+
+def _tag_step(card: Card) -> int:
+    return card.whole(0, "the tag increment", least=-999_999)
+
+
+def _moved(segments: np.ndarray, turn: Real, shift: Real, tag_step: int) -> np.ndarray:
+    moved = segments.copy()
+    moved["ends"] = segments["ends"] @ turn.T + shift
+    moved["tag"] += tag_step * (segments["tag"] != 0)
+    return moved
+
+
+_DRAWING = {"GW": Wires._straight, "GC": Wires._taper, "GA": Wires._arc, "GH": Wires._helix}
+READERS: dict[str, Callable[[Wires, Card], None]] = {
+    **_DRAWING,
+    "GM": Wires._move,
+    "GR": Wires._rotate,
+    "GX": Wires._reflect,
+    "GS": Wires._scale,
+    "GE": lambda wires, card: None,
+}
