@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+import h5py
 import netCDF4
+import numpy as np
 
 from copol.report import published, wording
 from copol.report.page import Block, Cell, Page, Section, Table, Text
@@ -103,10 +105,11 @@ def _read_design(name: str, folder: Path, home: Path) -> _Listed:
     try:
         metrics = json.loads(file.read_bytes())
         file = folder / "design.nc"
-        with netCDF4.Dataset(file) as stored:
-            # Keys may be in any case.
-            given = {k.lower(): v for k, v in json.loads(stored.getncattr("specification")).items()}
-    except (OSError, ValueError, AttributeError) as error:
+        # h5py opens a file faster than netCDF4, which counts in a large study.
+        with h5py.File(file, locking=False) as stored:
+            text = np.ravel(stored.attrs["specification"])[0]
+        given = {key.lower(): value for key, value in json.loads(text).items()}
+    except (OSError, ValueError, KeyError) as error:
         raise _unreadable(file) from error
     resolved = metrics["provenance"]["specification"]
     about = resolved.get("description") or resolved.get("array") or ""

@@ -103,8 +103,9 @@ def _all_ports(view: ArrayView, cut: _StoredCut, name: str) -> Plot:
     caption = f"Every port's pattern {cut.place}."
     if "isolated_e_theta" in view.array and len(view.ports) > 1:
         alone = [field[view.central_port] for field in view.fields(prefix="isolated_")]
-        style = {"color": "0.35", "linestyle": (0, (1, 1)), "linewidth": 1.3}
-        canvas.axes.plot(cut.angles, _total(view, cut, alone), label="Isolated", **style)
+        canvas.axes.plot(
+            cut.angles, _total(view, cut, alone), ":", color="0.35", lw=1.3, label="Isolated"
+        )
         caption += f" Isolated is port {view.ports[view.central_port]} without its neighbours."
     return _finish_cut(view, canvas, cut, name, caption)
 

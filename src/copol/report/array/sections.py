@@ -94,7 +94,8 @@ def _geometry(view: ArrayView) -> Section:
     if len(first_ports) <= _MOST_NUMBERED and layout.disc_inches(bar=False) >= 0.16:
         discs.set(facecolor="#cfe6f5", edgecolor="0.55")
         for port in first_ports:
-            canvas.axes.text(*layout.places[port], str(port + 1), ha="center", va="center_baseline")
+            x, y = layout.places[port]
+            canvas.axes.text(x, y, str(port + 1), ha="center", va="center_baseline")
         caption += " Each has the number of its first port in the table below."
     extent = " × ".join(map(_millimetres, np.ptp(view.array.position.values, axis=0)))
     plot = canvas.finish("layout", caption + layout.legend)

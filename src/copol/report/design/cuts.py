@@ -36,7 +36,8 @@ def components_plot(view: DesignView, cut: Cut) -> Plot:
     for term in _against_the_beam(view):
         row, r = view.rows[term.requirement.key], view.worst_direction(term)
         here = row["frequency_hz"] == view.band.frequency and "nominal_db" not in row
-        if here and cut.holds(r, np.radians(term.search.step / 4)):
+        shown = cut.angles[0] - 0.01 <= cut.angle_of(r) <= cut.angles[-1] + 0.01
+        if here and shown and cut.holds(r, np.radians(term.search.step / 4)):
             missed = row["met"] is False
             canvas.axes.plot(
                 cut.angle_of(r),

@@ -18,8 +18,6 @@ from copol.synthesis.terms import RegionTerm
 
 #: Beyond this θ, u-v squeezes a beam against its rim.
 _STEEPEST_UV = 65.0
-#: The share of a map that must have data. A few cuts have no area to colour.
-LEAST_AREA = 0.03
 _EDGES: dict[str, dict[str, Any]] = {
     "sidelobes": {"solid_capstyle": "butt", "label": "Sidelobe edge"},
     "cross_polarization": {"linestyle": (0, (2.5, 2)), "label": "Cross-polar edge"},
@@ -35,8 +33,18 @@ def pattern_maps(view: DesignView) -> Iterator[Plot]:
     for number, (name, projection) in enumerate(_projections(view, view.domain).items()):
         grid, levels = sampled(view, projection)
         for component in components[: 1 if number else None]:
-            if np.isfinite(levels[component]).mean() > LEAST_AREA:
+            # A second map is there for what lies below the horizon.
+            values = (
+                np.where(grid[1] > 90, levels[component], np.nan) if number else levels[component]
+            )
+            if has_area_above(values, view.floor_db):
                 yield _level_map(view, f"{name}_{component}", projection, grid, levels, component)
+
+
+def has_area_above(values: Real, floor: float) -> bool:
+    """Whether a map would show anything. Data on a few cuts fills no cell of the grid."""
+    cells = values[1:, 1:] + values[1:, :-1] + values[:-1, 1:] + values[:-1, :-1]
+    return bool(np.isfinite(cells).mean() > 0.005 and np.any(values > floor + 1e-6))
 
 
 def sampled(view: DesignView, projection: Projection) -> tuple[tuple[Real, Real], Levels]:

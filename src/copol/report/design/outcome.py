@@ -100,11 +100,11 @@ def conflicts(view: DesignView) -> Section | None:
         for item in view.metrics["conflicts"]
     ]
     text = (
-        "Relax all of these limits by the first amount, or any one of them by the second. "
+        "Relax each of these limits by its first amount, or just one of them by its second. "
         "The weights and figures on this page are those of the nearest design, in which all give "
         "way together."
     )
-    head = ["Requirement", "Relax all by", "Or this alone by"]
+    head = ["Requirement", "With the others", "Alone"]
     if len(rows) == 1:
         text = (
             "This limit is out of reach by itself. The weights and figures on this page are "

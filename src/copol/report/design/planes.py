@@ -16,6 +16,8 @@ _IN_PLANE = 1e-6
 #: A peak this near a cut that is drawn anyway needs no cut of its own, in search steps.
 _NEAR_A_CUT = 0.25
 _MOST_WORST_CUTS = 3
+#: The half-width of a close-up, in half-widths of the main lobe at −10 dB.
+_LOBES_IN_CLOSE_UP = 6
 _ZENITH = np.array([0.0, 0.0, 1.0])
 
 
@@ -98,6 +100,17 @@ def worst_cuts(view: DesignView, drawn: list[Cut], kind: str = "sidelobes") -> l
                 ],
             )
     return cuts
+
+
+def close_up(view: DesignView, cut: Cut) -> list[Cut]:
+    """The part of a cut round the beam, if the whole of it is too wide to show the main lobe."""
+    away = abs(cut.angles - cut.angle_of(view.beam))
+    reach = _LOBES_IN_CLOSE_UP * away[view.levels(cut.directions)["co"] < -10].min(initial=180)
+    angles = cut.angles[(away <= reach) & view.covers(cut.directions)]
+    if len(angles) < 8 or reach > np.ptp(cut.angles) / 8:
+        return []
+    angles = np.union1d(angles, np.linspace(angles[0], angles[-1], 400))
+    return [replace(cut, name="cut_beam", place=f"near the beam, {cut.place}", angles=angles)]
 
 
 def _meridian(name: str, phi: float) -> Cut:

@@ -9,7 +9,7 @@ from copol.patterns.directions import angle_between
 from copol.patterns.polarization import axial_ratio_for_cross_level
 from copol.report.canvas import SERIES, Canvas, Plot, set_angles
 from copol.report.design.cuts import draw_mask, limit_along
-from copol.report.design.maps import LEAST_AREA, draw_regions, hatching, sampled
+from copol.report.design.maps import draw_regions, has_area_above, hatching, sampled
 from copol.report.design.planes import Cut, principal_cuts, worst_cuts
 from copol.report.design.view import DesignView, Levels
 from copol.report.page import Figures, Section, Text
@@ -128,7 +128,7 @@ def _map(view: DesignView, terms: list[RegionTerm], reach: float, scale: _Scale)
     projection = About((abs(theta), phi + 180 * (theta < 0)), reach)
     grid, levels = sampled(view, projection)
     values = scale(levels["cross"] - levels["co"])
-    if np.isfinite(values).mean() < LEAST_AREA or not np.any(values > scale.steps[0] + 1e-6):
+    if not has_area_above(values, scale.steps[0]):
         return []
     canvas = filled_map(projection, grid, values, scale.steps, f"{scale.name} (dB)", "magma_r")
     draw_regions(view, canvas.axes, projection, terms)

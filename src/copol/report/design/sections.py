@@ -28,6 +28,7 @@ def design_page(view: DesignView, name: str) -> Page:
 def _pattern(view: DesignView) -> Section:
     principal = planes.principal_cuts(view)
     every = [*principal, *planes.worst_cuts(view, principal)]
+    every += planes.close_up(view, principal[0]) if principal else []
     plots = [cuts.components_plot(view, cut) for cut in every]
     if len(view.problem.bands) > 1:
         plots += [cuts.frequencies_plot(view, cut) for cut in principal[:1]]

@@ -1,5 +1,6 @@
 """The Monte Carlo analysis: the yield, and how each requirement spreads."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,11 +10,12 @@ from matplotlib.ticker import MaxNLocator
 from copol.report import wording
 from copol.report.canvas import RED, SKY, Canvas, Plot
 from copol.report.design.view import DesignView
-from copol.report.page import Cell, Facts, Figures, Section, Table
+from copol.report.page import Block, Cell, Facts, Figures, Section, Table, Text
 from copol.report.wording import level, percent
 
 _SPREAD = {"percentile_5": "5 %", "median": "Median", "percentile_95": "95 %"}
 _MOST_HISTOGRAMS = 4
+_NO_SPREAD = "A region whose limit changes with angle has a yield, but no one level to compare."
 
 
 def tolerance(view: DesignView) -> Section | None:
@@ -30,12 +32,11 @@ def tolerance(view: DesignView) -> Section | None:
         low, high = map(percent, analysis["yield_interval"])
         share = f"{percent(analysis['yield'])} meet every limit on the pattern"
         share += f" ({low} to {high} with 95 % confidence)"
-    # Under a table, each trial's level is against another limit, so levels cannot be compared.
     flat = [item for item in analysis["requirements"] if not _is_tabulated(view, item["key"])]
     rows: list[list[str | Cell]] = [
         [
             Cell(view.rows[item["key"]]["description"], item["key"]),
-            *(level(item[key] if item in flat else None) for key in (*_SPREAD, "most")),
+            *(level(item[key] if item in flat else None) for key in (*_SPREAD, _worst(view, item))),
             percent(item["yield"]),
         ]
         for item in analysis["requirements"]
@@ -43,12 +44,17 @@ def tolerance(view: DesignView) -> Section | None:
     change = [level(analysis["beam_change_db"][key]) for key in (*_SPREAD, "least")]
     rows.append(["Change of the field in the beam direction", *change, wording.UNKNOWN])
     weakest_first = sorted(flat, key=lambda i: (i["yield"] is None, i["yield"]))
-    blocks = [
+    blocks: list[Block] = [
         Facts([("Yield", share), *facts]),
         Table(["Requirement", *_SPREAD.values(), "Worst", "Yield"], rows),
+        *([Text(_NO_SPREAD)] if len(flat) < len(analysis["requirements"]) else []),
         Figures([_histogram(view, item) for item in weakest_first[:_MOST_HISTOGRAMS]]),
     ]
     return Section("Tolerance", blocks)
+
+
+def _worst(view: DesignView, item: Mapping[str, Any]) -> str:
+    return "least" if view.rows[item["key"]].get("is_lower_limit") else "most"
 
 
 def _is_tabulated(view: DesignView, key: str) -> bool:
@@ -74,5 +80,5 @@ def _histogram(view: DesignView, item: Mapping[str, Any]) -> Plot:
         axes.axvline(nominal, color="black", linestyle=(0, (3, 2)), label="Without errors")
     axes.set(xlabel="Level in the worst direction (dB)", ylabel="Trials (%)")
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    name = "tolerance_" + key.replace("[", "_").removesuffix("]")
+    name = "_".join(["tolerance", *re.findall(r"\w+", key)])
     return canvas.finish(name, f"{row['description']}, over {wording.count(len(levels), 'trial')}.")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from typing import Literal
 
 import numpy as np
 from matplotlib.colors import Normalize
@@ -40,10 +41,12 @@ def settings(view: DesignView) -> dict[str, Real]:
 
 def weights_csv(view: DesignView) -> str:
     columns, stream = settings(view), io.StringIO()
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(["port", *columns])
+    stream.write(",".join(["port", *columns]) + "\n")
     for port, *values in zip(view.problem.ports, *columns.values(), strict=True):
-        writer.writerow([spreadsheet_text(port), *(repr(float(value) + 0.0) for value in values)])
+        # Left to itself, the writer quotes only its own kind of line end.
+        quoting: Literal[0, 2] = csv.QUOTE_NONNUMERIC if "\r" in port else csv.QUOTE_MINIMAL
+        writer = csv.writer(stream, lineterminator="\n", quoting=quoting)
+        writer.writerow([spreadsheet_text(port), *(float(value) + 0.0 for value in values)])
     return stream.getvalue()
 
 
