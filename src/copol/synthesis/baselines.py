@@ -16,10 +16,13 @@ _ON_LATTICE = 0.02
 
 
 def baselines(
-    problem: Problem, sidelobe_db: float | None, solve: Callable[[Problem], Complex]
+    problem: Problem,
+    sidelobe_db: float | None,
+    solve: Callable[[Problem], Complex],
+    more: list[tuple[str, str, Complex]],
 ) -> list[dict[str, Any]]:
     """`sidelobe_db` is the design's own level, which the taper is made for."""
-    return [baseline(problem, *design) for design in designs(problem, sidelobe_db, solve)]
+    return [baseline(problem, *design) for design in (*designs(problem, sidelobe_db, solve), *more)]
 
 
 def baseline(problem: Problem, name: str, description: str, x: Complex) -> dict[str, Any]:

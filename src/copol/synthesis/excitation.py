@@ -31,8 +31,18 @@ class Branch(Section):
         return data if isinstance(data, Mapping) else {"port": data}
 
 
+class Attenuator(Section):
+    step_db: Annotated[Decibels, Field(ge=0.01, le=30)]
+    range_db: Annotated[Decibels, Field(gt=0, le=120)]
+
+
 class Excitation(Section):
     max_gain_loss_db: Annotated[Decibels, Field(ge=0, le=80)] | None = None
+    max_drr: Annotated[Number, Field(ge=1)] | None = None
+    phase_only: bool = False
+    phase_bits: Annotated[int, Field(ge=1, le=16, strict=True)] | None = None
+    attenuator: Attenuator | None = None
+    max_active_reflection_db: Annotated[Decibels, Field(ge=-100, le=40)] | None = None
     eirp: Power | None = None
     max_port_power: Annotated[list[Power], ONE_OR_MORE] | None = None
     ports_off: Annotated[list[Name], ONE_OR_MORE] = []
@@ -45,6 +55,14 @@ class Excitation(Section):
                 "max_port_power",
                 "a port's power depends on how strong the beam must be",
                 "Add eirp, such as 'eirp: 30 dBW'",
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _one_amplitude_rule(self) -> Self:
+        if self.phase_only and (self.attenuator or (self.max_drr or 1) > 1):
+            raise BadKey(
+                "phase_only", "this leaves no range of amplitudes", "Remove one of the two"
             )
         return self
 

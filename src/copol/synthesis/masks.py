@@ -17,9 +17,23 @@ class LimitMask:
     limit: float | Table
     domain: Domain
     beam: tuple[float, float]
+    #: If given, the limit is added to a cosecant-squared beam whose horizon is at this θ.
+    horizon: float | None = None
+    is_lower: bool = False
 
     def __call__(self, r: Real) -> Real:
-        """Amplitude ratios. A table keeps its end values beyond them; a step takes the lower."""
+        if self.horizon is None:
+            return self._stated(r)
+        beam = self.elevation_sine(unit_vectors(*self.beam))
+        return np.asarray(self._stated(r) * abs(beam / self.elevation_sine(r)))
+
+    def elevation_sine(self, r: Real) -> Real:
+        return np.asarray(
+            np.sin(np.radians(domain_angles(self.domain, r)[0] - (self.horizon or 0)))
+        )
+
+    def _stated(self, r: Real) -> Real:
+        """Amplitude ratios. A table keeps its end values beyond them; a step takes the tighter."""
         if not isinstance(self.limit, Table):
             return np.full(r.shape[:-1], 10 ** (self.limit / 20))
         if self.limit.theta:
@@ -28,7 +42,7 @@ class LimitMask:
             angle = angle_between(r, unit_vectors(*self.beam))
         knots, levels = np.transpose(self.limit.rows)
         sides = [np.interp(angle + side, knots, levels) for side in (-_AT_STEP, _AT_STEP)]
-        return np.asarray(10 ** (np.minimum(*sides) / 20))
+        return np.asarray(10 ** ((np.maximum if self.is_lower else np.minimum)(*sides) / 20))
 
     def kinks(self) -> list[Curve]:
         if not isinstance(self.limit, Table):

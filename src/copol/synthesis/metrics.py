@@ -61,6 +61,7 @@ def _row(problem: Problem, outcome: Outcome) -> dict[str, Any]:
         "role": requirement.role,
         "unit": "dB" if is_gain and not is_absolute(problem.array) else requirement.unit,
         "limit_db": outcome.limit_db,
+        "is_lower_limit": requirement.lower,
         "achieved_db": goal_value(problem, outcome.achieved_db) if is_gain else outcome.achieved_db,
         "margin_db": outcome.margin_db,
         "met": outcome.met if requirement.role == "limit" else None,
@@ -97,7 +98,9 @@ def _peak_sidelobe(problem: Problem, x: Complex, outcomes: list[Outcome]) -> flo
 def highest_elsewhere(problem: Problem, x: Complex) -> Outcome | None:
     """The strongest field outside all sidelobe regions, if the data covers that much."""
     band, domain = problem.reference, problem.domain
-    regions = [build_region(e.region, domain, problem.beam, ()) for e in problem.spec.sidelobes]
+    masked = [entry.region for entry in problem.spec.sidelobes]
+    masked += [entry.region for entry in problem.spec.shape if entry.max_db is not None]
+    regions = [build_region(region, domain, problem.beam, ()) for region in masked]
     search = Search(Outside(Union(tuple(regions)), domain), domain, band.search_step(domain))
     covered = band.port_fields.covers(*domain_angles(domain, search.directions))
     if len(covered) == 0 or not covered.all():

@@ -41,9 +41,15 @@ def price(problem: Problem, x: Complex) -> dict[str, Any]:
         **worst,
         "drr": float(drr),
         "drr_db": decibels(drr),
-        "superdirective": min(worst["gain_loss_db"], worst["cancellation_db"]) > _SUPERDIRECTIVE_DB,
+        "superdirective": min(worst["gain_loss_db"], worst["cancellation_db"])
+        > _SUPERDIRECTIVE_DB + _widening_db(problem),
         "per_frequency": bands,
     }
+
+
+def _widening_db(problem: Problem) -> float:
+    """A shaped beam may spread its power, at most over as many beams as there are inputs."""
+    return float(10 * np.log10(len(problem.inputs))) if problem.spec.shape else 0.0
 
 
 def gain_figures(problem: Problem, band: Band, x: Complex) -> dict[str, float | None]:

@@ -1,19 +1,22 @@
 """A specification applied to an array: all that methods and verification start from."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from copol.patterns import polarization as algebra
-from copol.patterns.constants import GAIN_PER_VOLT_SQUARED, Complex
+from copol.patterns.constants import Complex
 from copol.patterns.directions import angle_between, unit_vectors
 from copol.patterns.interpolation import PortFields
-from copol.patterns.schema import frequency_index, has_ground, is_absolute, port_names, validated
+from copol.patterns.schema import frequency_index, has_ground, port_names, validated
 from copol.support.config import BadKey, Document, Source, key_name
 from copol.support.errors import InputError
 from copol.support.yaml_file import KeyPath
 from copol.synthesis.band import Band, FieldSource
+from copol.synthesis.excitation_terms import excitation_terms, norm_rows
+from copol.synthesis.hardware import Hardware
 from copol.synthesis.masks import LimitMask
 from copol.synthesis.quadrature import quadrature
 from copol.synthesis.region_keys import build_region, describe_domain, describe_region
@@ -22,15 +25,14 @@ from copol.synthesis.shapes import Arc, Box, Domain, domain_angles
 from copol.synthesis.specification import (
     CrossPolarization,
     LoadedSpecification,
+    Shape,
     Sidelobes,
     Table,
     load_specification,
 )
 from copol.synthesis.states import describe_polarization, is_circular, state_field, undefined_poles
-from copol.synthesis.terms import RegionTerm, Requirement, Role, Rows, Term
+from copol.synthesis.terms import PURE_DB, RegionTerm, Requirement, Role, Rows, Term
 
-#: What `pure` must reach, against the beam, to count as exact.
-PURE_DB = -80.0
 _COMPONENTS = {"total": "Sidelobes", "co": "Co-polar sidelobes", "cross": "Cross-polar sidelobes"}
 
 
@@ -55,6 +57,7 @@ class Problem:
         self.ports = port_names(self.array)
         self.beam = self.spec.beam_direction
         self.domain = _above_ground(self.spec.domain.build(), has_ground(self.array))
+        self.hardware = Hardware.of(self.spec.excitation)
         self.terms: list[Term] = []
         self.loaded.document.checked(self._build)
 
@@ -78,12 +81,15 @@ class Problem:
         return self.normalized(np.linalg.pinv(self.feed.conj().T @ self.feed) @ co.conj())
 
     def normalized(self, x: Complex) -> Complex:
-        return np.asarray(x / (self.reference.co @ x))
+        """Scaled for a co-polar beam field of 1. Phase shifters keep their steps, so with them
+        that field has magnitude 1 and whatever phase they give it."""
+        beam = self.reference.co @ x
+        return np.asarray(x / (abs(beam) if self.hardware.phase_step else beam))
 
     def gain_terms(self, role: Role = "goal") -> list[Term]:
         """Their excess falls as gain rises, to 1 for the most gain at the reference frequency."""
         requirement = Requirement("maximize", "Co-polar realized gain", role, unit="dBi")
-        rows = Rows(self._norm_rows(), None, np.ones(1))
+        rows = Rows(norm_rows(self), None, np.ones(1))
         return [Term(requirement, band, rows) for band in self.bands]
 
     def _build(self) -> None:
@@ -111,7 +117,9 @@ class Problem:
             self.terms += self._region_terms(("sidelobes", number), sidelobes)
         for number, cross in enumerate(spec.cross_polarization):
             self.terms += self._region_terms(("cross_polarization", number), cross)
-        self.terms += [*self._purity_terms(), *self._gain_loss_terms(), *self._port_power_terms()]
+        for number, shape in enumerate(spec.shape):
+            self.terms += self._shape_terms(("shape", number), shape)
+        self.terms += excitation_terms(self)
         if spec.goal == "sidelobe_power":
             self.terms += self._sidelobe_power_terms()
         elif spec.goal == "gain":
@@ -154,9 +162,7 @@ class Problem:
             if entry.max_axial_ratio_db is not None:
                 limit = algebra.cross_level_for_axial_ratio(entry.max_axial_ratio_db)
             limit = PURE_DB if exact else limit
-        mask = None if limit is None else LimitMask(limit, self.domain, self.beam)
-        if isinstance(limit, Table) and limit.theta and limit.theta[0][0] < 0 and not self._is_cut:
-            raise BadKey((*keys, "max_db"), "theta is signed only on a cut", "Start the table at 0")
+        mask = None if limit is None else self._mask((*keys, "max_db"), limit)
         search = self._search((*keys, "region"), entry, mask)
         r = search.directions
         if exact and not all(len(track.t) == 1 for track in search.tracks):
@@ -167,7 +173,8 @@ class Problem:
             )
         origin = self.beam
         if own_state:
-            origin = tuple(float(a[0]) for a in domain_angles(self.domain, _middle(search)[None]))  # type: ignore[assignment]
+            theta, phi = domain_angles(self.domain, r[np.argmax(r @ r.mean(axis=0))])
+            origin = float(theta), float(phi)
         state = state_field(own_state, origin) if own_state else self.reference.state
         if component != "total" and not self._is_cut and len(r) > 1:
             _refuse_poles(search, undefined_poles(wanted), keys)
@@ -192,12 +199,52 @@ class Problem:
                 radius=spec.robust.radius if spec.robust and not exact else 0.0,
             )
 
+    def _shape_terms(self, keys: KeyPath, entry: Shape) -> Iterator[Term]:
+        horizon = entry.cosecant_squared.horizon if entry.cosecant_squared else None
+        where = describe_region(entry.region)
+        for name, limit, lower in (("min_db", entry.min_db, True), ("max_db", entry.max_db, False)):
+            if limit is None:
+                continue
+            mask = replace(self._mask((*keys, name), limit), horizon=horizon, is_lower=lower)
+            search = self._search((*keys, "region"), entry, mask)
+            r = np.vstack([search.directions, unit_vectors(*self.beam)])
+            if (
+                horizon is not None
+                and not abs(np.sign(mask.elevation_sine(r).round(6)).mean()) == 1
+            ):
+                raise BadKey(
+                    (*keys, "cosecant_squared"),
+                    "the cosecant is infinite at the horizon",
+                    "Keep the region and the beam to one side of it",
+                )
+            if not self._is_cut:
+                _refuse_poles(search, undefined_poles(self.spec.beam.polarization), keys)
+            text = f"{'Lowest' if lower else 'Highest'} co-polar field {where}"
+            requirement = Requirement(key_name((*keys, name)), text, "limit", lower=lower)
+            for band in self.bands:
+                band.require_measured(band.state(*domain_angles(self.domain, r)), keys)
+                yield RegionTerm(
+                    requirement,
+                    band,
+                    search,
+                    component="co",
+                    state=band.state,
+                    is_local=lower,
+                    limit=mask,
+                    radius=self.spec.robust.radius if self.spec.robust else 0.0,
+                )
+
+    def _mask(self, keys: KeyPath, limit: float | Table) -> LimitMask:
+        if isinstance(limit, Table) and limit.theta and limit.theta[0][0] < 0 and not self._is_cut:
+            raise BadKey(keys, "theta is signed only on a cut", "Start the table at 0")
+        return LimitMask(limit, self.domain, self.beam)
+
     @property
     def _is_cut(self) -> bool:
         return isinstance(self.domain, Arc)
 
     def _search(
-        self, keys: KeyPath, entry: Sidelobes | CrossPolarization, mask: LimitMask | None
+        self, keys: KeyPath, entry: Sidelobes | CrossPolarization | Shape, mask: LimitMask | None
     ) -> Search:
         shape = build_region(entry.region, self.domain, self.beam, keys)
         search = Search(shape, self.domain, self._step, mask.kinks() if mask else ())
@@ -214,49 +261,6 @@ class Problem:
                 error = band.port_fields.not_covered(theta[absent], phi[absent])
                 raise BadKey(keys, error.cause, f"{error.hint}, with the region or the domain")
         return search
-
-    def _norm_rows(self) -> Complex:
-        """Rows whose norm is that of the port weights."""
-        identity = np.eye(len(self.inputs), dtype=complex)
-        if self.feed is None or np.allclose(self.feed.conj().T @ self.feed, identity):
-            return identity[None]
-        return self.feed[None]
-
-    def _purity_terms(self) -> Iterator[Term]:
-        if self.spec.beam.pure:
-            text = "Cross-polarization in the beam direction"
-            requirement = Requirement("beam.pure", text, "limit", exact=True)
-            for band in self.bands:
-                band.require_measured(np.eye(2, dtype=complex), ("beam", "pure"))
-                limit = np.array([10 ** (PURE_DB / 20)])
-                yield Term(requirement, band, Rows(band.cross[None, None], None, limit))
-
-    def _gain_loss_terms(self) -> Iterator[Term]:
-        if (loss := self.spec.excitation.max_gain_loss_db) is not None:
-            text = "Loss of gain against the best possible"
-            requirement = Requirement("excitation.max_gain_loss_db", text, "limit")
-            for band in self.bands:
-                rows = Rows(
-                    self._norm_rows() * band.most_field, None, np.array([10 ** (loss / 20)])
-                )
-                yield Term(requirement, band, rows)
-
-    def _port_power_terms(self) -> Iterator[Term]:
-        eirp, watts = self.spec.excitation.eirp, self.spec.excitation.port_power_limits(self.ports)
-        if eirp is not None and not is_absolute(self.array):
-            raise BadKey(
-                ("excitation", "eirp"),
-                "the array's level is relative, so no power is known",
-                "State the incident power when you import it",
-            )
-        if eirp is None or watts is None:
-            return
-        text = f"Power into a port for {10 * np.log10(eirp):.4g} dBW of co-polar EIRP"
-        requirement = Requirement("excitation.max_port_power", text, "limit", unit="dBW")
-        feed = np.eye(len(self.ports), dtype=complex) if self.feed is None else self.feed
-        field = feed[:, None] * self.reference.scale * np.sqrt(eirp / GAIN_PER_VOLT_SQUARED)
-        for band in self.bands:
-            yield Term(requirement, band, Rows(field, None, np.sqrt(watts)))
 
     def _sidelobe_power_terms(self) -> Iterator[Term]:
         """The mean of |E|² over the regions is ‖Rx‖², with R from a QR of the weighted samples."""
@@ -290,11 +294,6 @@ def _above_ground(domain: Domain, ground: bool) -> Domain:
         return domain
     theta = max(domain.theta[0], -90.0), min(domain.theta[1], 90.0)
     return Arc(theta, domain.phi) if isinstance(domain, Arc) else Box(theta, domain.phi)
-
-
-def _middle(search: Search) -> np.ndarray:
-    r = search.directions
-    return np.asarray(r[np.argmax(r @ r.mean(axis=0))])
 
 
 def _refuse_poles(search: Search, poles: list[float], keys: KeyPath) -> None:

@@ -36,7 +36,7 @@ def synthesize(array: xr.Dataset, spec: Source | Document) -> Design:
 
 
 def method_name(problem: Problem) -> str:
-    return problem.spec.method or "convex"
+    return problem.spec.method or ("local" if problem.spec.needs_local_method else "convex")
 
 
 def solve(problem: Problem) -> Result:
@@ -61,7 +61,7 @@ def verified(problem: Problem, result: Result, method: str | None) -> dict[str, 
             "polarization": describe_polarization(problem.spec.beam.polarization),
         },
         "frequencies_hz": [band.frequency for band in problem.bands],
-        "goal": _goal(problem, figures, result if status == "optimal" else Result(x)),
+        "goal": _goal(problem, figures, result if figures["met"] else Result(x)),
         **figures,
         "conflicts": [] if figures["met"] else [asdict(item) for item in result.conflicts],
         **price(problem, x),
@@ -72,6 +72,7 @@ def verified(problem: Problem, result: Result, method: str | None) -> dict[str, 
         "solver": result.solver,
         "solves": result.solves,
         "fallbacks": result.fallbacks,
+        "starts": result.starts,
         **result.figures,
     }
     metrics["verdict"] = verdict.verdict(metrics)
@@ -85,11 +86,13 @@ def assess(problem: Problem, result: Result, method: str | None) -> Design:
     metrics["warnings"] = _warnings(problem)
     metrics["tolerance"] = tolerance_analysis(problem, x)
     metrics["baselines"] = (
-        baselines(problem, metrics["peak_sidelobe_db"], lambda other: solve(other).x)
+        baselines(
+            problem, metrics["peak_sidelobe_db"], lambda other: solve(other).x, result.baselines
+        )
         if problem.spec.baselines
         else []
     )
-    metrics["provenance"] = _provenance(problem, result)
+    metrics["provenance"] = design_provenance(problem, result)
     weights = xr.DataArray(
         problem.reference.weights(x),
         coords={"port": problem.array.port.values},
@@ -117,7 +120,7 @@ def _warnings(problem: Problem) -> list[str]:
     return array_warnings(problem.array.isel(frequency=[band.index for band in problem.bands]))
 
 
-def _provenance(problem: Problem, result: Result) -> dict[str, Any]:
+def design_provenance(problem: Problem, result: Result) -> dict[str, Any]:
     path, digest = problem.loaded.document.path, hashlib.sha256()
     for name in ("frequency", "theta", "phi", "position", "e_theta", "e_phi"):
         digest.update(np.ascontiguousarray(problem.array[name].values).data)

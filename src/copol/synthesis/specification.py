@@ -123,6 +123,29 @@ class Comisso(Section):
     max_iterations: Annotated[int, Field(ge=1, le=10**7)] = 100_000
 
 
+class CosecantSquared(Section):
+    #: The θ at which the elevation is zero.
+    horizon: Angle
+
+
+class Shape(Section):
+    """A corridor for the co-polar field, against the beam direction's."""
+
+    region: Regions
+    min_db: Limit = None
+    max_db: Limit = None
+    cosecant_squared: CosecantSquared | None = None
+
+    @model_validator(mode="after")
+    def _is_a_corridor(self) -> Self:
+        if self.min_db is None and self.max_db is None:
+            raise ValueError("give min_db, max_db or both")
+        low, high = self.min_db, self.max_db
+        if isinstance(low, float) and isinstance(high, float) and low >= high:
+            raise BadKey("min_db", "must be below max_db")
+        return self
+
+
 def _entries(value: Any) -> Any:
     return [] if value is None else [value] if isinstance(value, Mapping) else value
 
@@ -138,6 +161,7 @@ class Specification(FamilyKeys):
     beam: Beam
     sidelobes: Annotated[list[Sidelobes], BeforeValidator(_entries)] = []
     cross_polarization: Annotated[list[CrossPolarization], BeforeValidator(_entries)] = []
+    shape: Annotated[list[Shape], BeforeValidator(_entries)] = []
     minimize: Annotated[
         Literal["peak_sidelobe", "sidelobe_power", "cross_polarization"] | None, ANY_CASE
     ] = None
@@ -174,6 +198,8 @@ class Specification(FamilyKeys):
         if self.comisso and not (self.method or "").startswith("comisso"):
             hint = "Set method to comisso or comisso_phase_only"
             raise BadKey("comisso", "the method does not use these parameters", hint)
+        if self.method in ("convex", "fuchs") and (key := self.needs_local_method):
+            raise BadKey("method", f"{key} is not convex", "Remove 'method', or use 'local'")
         self._check_goal()
         self._check_directions()
         for index, entry in enumerate(self.cross_polarization):
@@ -189,12 +215,22 @@ class Specification(FamilyKeys):
         return self
 
     @property
+    def needs_local_method(self) -> str | None:
+        """The first key that cone programs alone cannot serve."""
+        for key in ("max_drr", "phase_bits", "attenuator", "max_active_reflection_db"):
+            if getattr(self.excitation, key) is not None:
+                return key
+        if any(entry.min_db is not None for entry in self.shape):
+            return "min_db"
+        return "phase_only" if self.excitation.phase_only else None
+
+    @property
     def beam_direction(self) -> tuple[float, float]:
         return self.domain.direction(self.beam.theta, self.beam.phi)
 
     def _check_directions(self) -> None:
         domain, beam = self.domain.build(), self.beam_direction
-        for kind in ("sidelobes", "cross_polarization"):
+        for kind in ("sidelobes", "cross_polarization", "shape"):
             for index, entry in enumerate(getattr(self, kind)):
                 build_region(entry.region, domain, beam, (kind, index, "region"))
 

@@ -18,6 +18,9 @@ from copol.synthesis.states import StateField
 
 Role = Literal["limit", "goal", "reported"]
 
+#: What an exact requirement must reach, against the beam, to count as met.
+PURE_DB = -80.0
+
 #: Samples can miss a lobe's top by this much at the worst, so lower ones need no refining.
 _SAMPLING_LOSS = 10 ** (-4 / 20)
 #: Dense samples are kept in double precision up to the first size, in single up to the second.
@@ -36,6 +39,8 @@ class Requirement:
     exact: bool = False
     circular: bool = False
     unit: str = "dB"
+    #: A lower limit's terms are upside down: the beam's field over the region's.
+    lower: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,13 +82,17 @@ class Term:
     ) -> None:
         self.requirement, self.band, self.error_radius = requirement, band, radius
         self._rows = rows
-        #: Whether it is measured against the co-polar field in each direction itself.
-        self.is_local = False
+        #: Whether each row has a reference of its own, and not the beam.
+        self.is_local = rows is not None and rows.reference is not None
 
     @property
     def is_convex(self) -> bool:
         """Only the reference frequency's beam has a phase that is known beforehand."""
         return self.band.is_reference and not self.is_local
+
+    @property
+    def is_cross_polar(self) -> bool:
+        return self.requirement.key.startswith("cross_polarization")
 
     def first_rows(self) -> Rows:
         """What a solver starts from."""
@@ -131,6 +140,7 @@ class RegionTerm(Term):
         super().__init__(requirement, band, radius=radius)
         self.search, self.component, self.state = search, component, state
         self.is_local, self.limit = is_local, limit
+        self._sparse: dict[int, Rows] = {}
 
     def without_limit(self) -> "RegionTerm":
         """The same levels, as they are and not against a mask."""
@@ -147,7 +157,18 @@ class RegionTerm(Term):
             reference = project(state, field) if self.is_local else None
             wanted = state if self.component == "co" else algebra.orthogonal(state)
             field = project(wanted, field)[:, None]
-        return Rows(field, reference, self.limit(r) if self.limit else np.ones(len(r)), r)
+        limit = self.limit(r) if self.limit else np.ones(len(r))
+        if self.requirement.lower:
+            return Rows(
+                np.broadcast_to(self.band.co, field.shape).copy(), field[:, 0], 1 / limit, r
+            )
+        return Rows(field, reference, limit, r)
+
+    def sparse_rows(self, stride: int) -> Rows:
+        """Every so many samples along each axis; on a cut, which has twice as many, likewise."""
+        if stride not in self._sparse:
+            self._sparse[stride] = self.rows(self.search.directions[self.search.sparse(stride)])
+        return self._sparse[stride]
 
     def first_rows(self) -> Rows:
         """About one direction to a lobe, or more where that would leave weights free."""

@@ -30,7 +30,11 @@ def verdict(metrics: Mapping[str, Any]) -> str:
         if not limits:
             return f"{reached[0].upper()}{reached[1:]}{quality}."
         return f"All limits are met, and {reached}{quality}."
-    missed = [f"{row['key']} by {_db(-row['margin_db'])}" for row in limits if not row["met"]]
+    missed = [
+        f"{row['key']} by {_db(-row['margin_db'], '°' if row['unit'] == '°' else 'dB')}"
+        for row in limits
+        if not row["met"]
+    ]
     if status == "infeasible":
         return (
             f"No weights can meet this specification; the nearest design misses {listing(missed)}."

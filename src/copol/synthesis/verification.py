@@ -31,7 +31,9 @@ class Outcome:
 
     @property
     def margin_db(self) -> float | None:
-        return None if self.limit_db is None else self.limit_db - self.achieved_db
+        if self.limit_db is None:
+            return None
+        return (self.limit_db - self.achieved_db) * (-1 if self.requirement.lower else 1)
 
     @property
     def met(self) -> bool:
@@ -40,10 +42,24 @@ class Outcome:
 
 def verify(problem: Problem, x: Complex, nominal: bool = False) -> list[Outcome]:
     """One outcome for each requirement. `nominal` leaves out the errors of a robust design."""
-    return [
+    outcomes = [
         outcome_of(problem, [t for t in problem.terms if t.requirement is wanted], x, nominal)
         for wanted in problem.requirements
     ]
+    frequency = problem.reference.frequency
+    return outcomes + [Outcome(*check, frequency, None) for check in problem.hardware.checks(x)]
+
+
+def standing(problem: Problem, x: Complex, limits: list[Term] | None = None) -> tuple[float, float]:
+    """By how many dB the limits are broken at the worst, and the excess of the goal in dB."""
+    worst = [
+        max((decibels(term.worst(x)[1][0]) for term in terms), default=0.0)
+        for terms in (
+            problem.with_role("limit") if limits is None else limits,
+            problem.with_role("goal"),
+        )
+    ]
+    return max(worst[0], 0.0), worst[1]
 
 
 def outcome_of(problem: Problem, terms: list[Term], x: Complex, nominal: bool = False) -> Outcome:
@@ -53,10 +69,11 @@ def outcome_of(problem: Problem, terms: list[Term], x: Complex, nominal: bool = 
     if rows.directions is not None:
         theta, phi = domain_angles(problem.domain, rows.directions[0])
         direction = float(theta), float(phi)
+    sign = -1 if term.requirement.lower else 1
     return Outcome(
         term.requirement,
-        decibels(excess[0] * rows.limit[0]),
-        decibels(rows.limit[0]) if term.requirement.role == "limit" else None,
+        sign * decibels(excess[0] * rows.limit[0]),
+        sign * decibels(rows.limit[0]) if term.requirement.role == "limit" else None,
         term.band.frequency,
         direction,
     )

@@ -6,4 +6,5 @@ METHODS = {
     "comisso_phase_only": "copol.synthesis.methods.comisso_phase_only",
     "convex": "copol.synthesis.methods.convex",
     "fuchs": "copol.synthesis.methods.fuchs",
+    "local": "copol.synthesis.methods.local",
 }

@@ -23,10 +23,19 @@ _TIDY_DB = (3.0, 0.3)
 _LEAST_SHARE = 1e-3
 
 
-def run(problem: Problem, fixed_magnitudes: bool = False) -> Result:
+def run(
+    problem: Problem,
+    *,
+    fixed_magnitudes: bool = False,
+    start: Complex | None = None,
+    precision_db: float | None = None,
+    tidy: bool = True,
+) -> Result:
+    """`start` is a design to improve on. `tidy` picks the most gain among equal optima."""
     with task("Solving and verifying") as advance:
         exchange = Exchange(problem, ConeForm(problem, fixed_magnitudes), advance)
-        result = _Synthesis(problem, exchange).run()
+        exchange.precision_db = precision_db or exchange.precision_db
+        result = _Synthesis(problem, exchange, start, tidy).run()
     notes = [*result.notes, *dict.fromkeys(exchange.remarks)]
     if decibels(float(np.linalg.norm(result.x))) > MOST_GAIN_LOSS_DB - 1:
         notes.append(
@@ -43,8 +52,10 @@ def run(problem: Problem, fixed_magnitudes: bool = False) -> Result:
 
 
 class _Synthesis:
-    def __init__(self, problem: Problem, exchange: Exchange) -> None:
-        self.problem, self.exchange = problem, exchange
+    def __init__(
+        self, problem: Problem, exchange: Exchange, start: Complex | None, tidy: bool
+    ) -> None:
+        self.problem, self.exchange, self.start, self.tidy = problem, exchange, start, tidy
         self.goal = problem.with_role("goal")
         limits = problem.with_role("limit")
         self.exact = [term for term in limits if term.requirement.exact]
@@ -52,8 +63,8 @@ class _Synthesis:
 
     def run(self) -> Result:
         held = dict.fromkeys(self.limits, 1.0)
-        stage = self.exchange.minimize(self.goal, held, self.exact, floor=FLOOR)
-        if stage and stage.violation_db <= TOLERANCE_DB:
+        stage = self.exchange.minimize(self.goal, held, self.exact, self.start, FLOOR)
+        if stage and stage.violation_db <= max(TOLERANCE_DB, self.exchange.precision_db):
             return self._solved(stage, held)
         return self._without_a_start(proved=stage is None and self._are_convex(self.limits))
 
@@ -80,7 +91,7 @@ class _Synthesis:
         """A minimax optimum is often one of many. Of those, take the one with the most gain."""
         norm = float(np.linalg.norm(self.problem.reference.weights(stage.x)))
         norm /= self.problem.reference.scale
-        if self.problem.spec.goal == "gain" or decibels(norm) < _TIDY_DB[0]:
+        if not self.tidy or self.problem.spec.goal == "gain" or decibels(norm) < _TIDY_DB[0]:
             return stage.x
         kept = {**held, **dict.fromkeys(self.goal, max(stage.level, FLOOR) * _ROOM)}
         gain = self.problem.gain_terms()
@@ -91,14 +102,16 @@ class _Synthesis:
     def _without_a_start(self, proved: bool) -> Result:
         """The limits were not met at the first try: find how near they can come, all together."""
         nearest = (
-            self.exchange.minimize(self.limits, {}, self.exact, floor=0.9) if self.limits else None
+            self.exchange.minimize(self.limits, {}, self.exact, self.start, 0.9)
+            if self.limits
+            else None
         )
         if nearest is None:
             # Not even the exact requirements can hold, so they give way like the others.
             self.limits, self.exact, proved = [*self.limits, *self.exact], [], True
-            nearest = self.exchange.minimize(self.limits, {}, [], floor=0.9)
+            nearest = self.exchange.minimize(self.limits, {}, [], self.start, 0.9)
         assert nearest is not None, "with nothing held, the design of most gain is feasible"
-        if decibels(nearest.level * _ROOM) <= TOLERANCE_DB - self.exchange.precision_db:
+        if decibels(nearest.level * _ROOM) <= max(TOLERANCE_DB - self.exchange.precision_db, 0):
             held = dict.fromkeys(self.limits, max(1.0, nearest.level * _ROOM))
             stage = self.exchange.minimize(self.goal, held, self.exact, nearest.x, FLOOR)
             if stage and stage.violation_db <= self.exchange.precision_db:

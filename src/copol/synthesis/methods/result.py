@@ -30,6 +30,10 @@ class Result:
     solves: int = 0
     fallbacks: int = 0
     conflicts: list[Conflict] = field(default_factory=list)
+    #: Where each start of a local method stood when they were compared.
+    starts: list[dict[str, float]] = field(default_factory=list)
+    #: Other designs that the method met, to show beside this one: name, description, inputs.
+    baselines: list[tuple[str, str, Complex]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     #: What only this method can count or measure, under its name in the metrics.
     figures: dict[str, float | None] = field(default_factory=dict)

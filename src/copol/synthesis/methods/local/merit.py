@@ -1,0 +1,65 @@
+"""A smooth stand-in for the largest excess of a term, and its gradient."""
+
+import numpy as np
+
+from copol.patterns.constants import Complex, Real
+from copol.synthesis.terms import Rows, Term
+
+_TINY = 1e-30
+
+
+class SoftMax:
+    """(1/p)·ln Σ excessᵢᵖ over some rows of a term: the logarithm of their p-norm."""
+
+    def __init__(self, term: Term, rows: Rows, against_beam: bool = False) -> None:
+        self.shape = rows.field.shape[:2]
+        self.field = np.ascontiguousarray(rows.field.reshape(-1, rows.field.shape[2]), complex)
+        local = rows.reference is not None and not against_beam
+        self.reference = np.asarray(rows.reference if local else term.band.co[None], complex)
+        self.log_limit = np.log(rows.limit)
+        self.radius = term.error_radius
+        if self.radius:
+            self.spreads = np.linalg.norm(rows.field, axis=1), abs(self.reference)
+
+    def log_excess(self, x: Complex) -> Real:
+        level, against = self._parts(x)[2:]
+        return np.asarray(np.log(level / against) - self.log_limit)
+
+    def __call__(self, x: Complex, p: float) -> tuple[float, Complex]:
+        """The value, and G such that it changes by Re(Gᴴ dx)."""
+        parts, reference, level, against = self._parts(x)
+        logs = np.log(level / against) - self.log_limit
+        share = np.exp(p * (logs - (top := logs.max())))
+        total = share.sum()
+        up, down = share / (total * level), share / (total * against)
+        if len(reference) == 1:
+            down = down.sum(keepdims=True)
+        norm = np.linalg.norm(parts, axis=1) + _TINY if self.radius else level
+        gradient = (parts.conj() * (up / norm)[:, None]).ravel() @ self.field
+        gradient -= (down * reference.conj() / (abs(reference) + _TINY)) @ self.reference
+        gradient = gradient.conj()
+        if self.radius:
+            gradient += self.radius * (up @ self.spreads[0] + down @ self.spreads[1]) * np.sign(x)
+        return float(top + np.log(total) / p), gradient
+
+    def after_changes(self, x: Complex, inputs: np.ndarray, values: Complex) -> Real:
+        """ln excess (row, change), were each of `inputs` alone set to its value."""
+        change = values - x[inputs]
+        parts = (self.field @ x)[:, None] + self.field[:, inputs] * change
+        power = (parts.real**2 + parts.imag**2).reshape(*self.shape, -1).sum(axis=1)
+        level = np.sqrt(power) + _TINY
+        against = abs((self.reference @ x)[:, None] + self.reference[:, inputs] * change)
+        if self.radius:
+            grown = abs(values) - abs(x[inputs])
+            errors = [(s @ abs(x))[:, None] + s[:, inputs] * grown for s in self.spreads]
+            level, against = level + self.radius * errors[0], against - self.radius * errors[1]
+        return np.asarray(np.log(level / np.maximum(against, 1e-9)) - self.log_limit[:, None])
+
+    def _parts(self, x: Complex) -> tuple[Complex, Complex, Real, Real]:
+        parts, reference = (self.field @ x).reshape(self.shape), self.reference @ x
+        level = np.sqrt((parts.real**2 + parts.imag**2).sum(axis=1)) + _TINY
+        against = abs(reference)
+        if self.radius:
+            level += self.radius * self.spreads[0] @ abs(x)
+            against = against - self.radius * self.spreads[1] @ abs(x)
+        return parts, reference, level, np.maximum(against, 1e-9)
