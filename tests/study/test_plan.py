@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from copol.study import jobs
+from copol.study import jobs, outlines
 from copol.study.plan import Study
 from copol.support.errors import CopolError
 from tests.cli.running import copol, write
@@ -80,3 +80,16 @@ def test_parts_of_a_model_that_changed_during_the_run_are_not_mixed(empty_study)
         jobs.simulate_part("slow", planned, "p2")
     with pytest.raises(CopolError, match="changed during the run"):
         jobs.simulate("slow")
+
+
+def test_only_changed_specifications_are_parsed_again(empty_study, monkeypatch):
+    first = Study()
+    first.validate()
+    write("synthesis/impossible.yaml", GOOD.replace("-10", "-11"))
+    parsed, load = [], outlines.load_specification
+    monkeypatch.setattr(outlines, "load_specification", lambda p: parsed.append(p.stem) or load(p))
+    second = Study()
+    second.validate()
+    assert parsed == ["impossible"]
+    assert second.array_of("impossible") == "quick"
+    assert second.design_fingerprint("easy") == first.design_fingerprint("easy")

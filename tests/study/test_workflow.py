@@ -58,6 +58,7 @@ def test_a_run_makes_everything_and_gives_each_verdict(first_run):
         )
     assert first_run.out.endswith("All reports: results/index.html\n")
     assert first_run.err.count("warning: [bold]port 1[/bold] is odd\n") == 1
+    assert first_run.err.startswith("Array quick: 0 runs\nArray slow: 2 runs\n")
     assert "jobid" not in first_run.err + first_run.out
 
 

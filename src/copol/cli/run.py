@@ -37,6 +37,9 @@ def command(
     from copol.study.runner import Run
 
     run = Run(arguments or [])
+    for name in run.selection.arrays:
+        if not run.study.has_array(name) and (cost := run.study.model(name).estimate()):
+            messages.stderr().print(plain(f"Array {name}: {cost}"))
     if run.is_query:
         raise typer.Exit(0 if run.answer_query() else messages.FAILED)
     for name in run.selection.arrays:

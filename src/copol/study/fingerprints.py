@@ -37,8 +37,12 @@ def of_array(model: "LoadedModel", parts: str) -> str:
     return digest(parts, model.model.description)
 
 
-def of_design(specification: Document, array: str | None) -> str:
-    return digest(specification.data, array)
+def of_specification(specification: Document) -> str:
+    return digest(specification.data)
+
+
+def of_design(specification: str, array: str | None) -> str:
+    return digest(specification, array)
 
 
 def of_index(title: str, listed: Mapping[str, str]) -> str:

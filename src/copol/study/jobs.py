@@ -8,6 +8,7 @@ from copol.em_models import load_model
 from copol.study import fingerprints, layout
 from copol.study.layout import array_result, design_result
 from copol.study.plan import Study
+from copol.support.config import Document
 from copol.support.errors import CopolError
 
 
@@ -45,8 +46,11 @@ def synthesize(name: str) -> None:
     from copol.report import write_design
 
     study, result = Study(), design_result(name)
-    specification, source = study.specification(name), array_result(study.array_of(name))
-    fingerprint = fingerprints.of_design(specification, fingerprints.stored(source))
+    source = array_result(study.array_of(name))
+    specification = Document.load(study.specification_files[name])
+    fingerprint = fingerprints.of_design(
+        fingerprints.of_specification(specification), fingerprints.stored(source)
+    )
     with fingerprints.making(result, fingerprint):
         array = copol.open_array(source.path)
         write_design(array, copol.synthesize(array, specification), result.path.parent, name)

@@ -10,9 +10,9 @@ from typing import TypeVar
 from copol.em_models import LoadedModel, load_model
 from copol.study import fingerprints, layout
 from copol.study.layout import MODELS, SPECIFICATIONS, Result, array_result, design_result
+from copol.study.outlines import Outline, Outlines
 from copol.support.config import Document
 from copol.support.errors import InputError, did_you_mean
-from copol.synthesis.specification import load_specification
 
 T = TypeVar("T")
 _MOST_ERRORS_SHOWN = 10
@@ -32,8 +32,10 @@ class Study:
     def __init__(self) -> None:
         self.title = Path.cwd().name
         self._models: dict[str, LoadedModel] = {}
-        self._specifications: dict[str, tuple[Document, str]] = {}
+        self._designs: dict[str, Outline] = {}
+        self._outlines = Outlines()
         self._part_fingerprints: dict[str, str] = {}
+        self._checked: set[str] = set()
 
     @cached_property
     def model_files(self) -> dict[str, Path]:
@@ -51,36 +53,28 @@ class Study:
                 file=Path.cwd(),
                 hint="Change to a study's folder, or make one with 'copol init FOLDER'",
             )
-        _raise_all(
-            _errors(self.model, self.model_files) + _errors(self.array_of, self.specification_files)
-        )
+        with self._outlines.kept_on_disk():
+            errors = _errors(self.array_of, self.specification_files)
+        _raise_all(_errors(self.model, self.model_files) + errors)
 
     def model(self, name: str) -> LoadedModel:
         if name not in self._models:
             self._models[name] = load_model(_file(name, self.model_files, MODELS), check=False)
         return self._models[name]
 
-    def specification(self, name: str) -> Document:
-        return self._specification(name)[0]
+    def _outline(self, design: str) -> Outline:
+        if design not in self._designs:
+            path = _file(design, self.specification_files, SPECIFICATIONS)
+            self._designs[design] = self._outlines.of(path)
+        return self._designs[design]
 
     def array_of(self, design: str) -> str:
-        return self._specification(design)[1]
-
-    def _specification(self, name: str) -> tuple[Document, str]:
-        if name not in self._specifications:
-            loaded = load_specification(_file(name, self.specification_files, SPECIFICATIONS))
-            array = self._named_array(loaded.spec.array, loaded.document)
-            self._specifications[name] = loaded.document, array
-        return self._specifications[name]
-
-    def _named_array(self, name: str | None, document: Document) -> str:
-        arrays = self.model_files
+        name, arrays = self._outline(design).array, self.model_files
         if name in arrays:
             return str(name)
         hint = did_you_mean(name or "", arrays) if arrays else f"Add a model file to {MODELS}/"
-        if name is None:
-            raise document.error("array", "is missing, and a study needs it", hint)
-        raise document.error("array", f"there is no array '{name}' in {MODELS}/", hint)
+        cause = f"there is no array '{name}' in {MODELS}/" if name else "is missing"
+        raise Document.load(self.specification_files[design]).error("array", cause, hint)
 
     def match(self, target: str) -> Selection:
         """What a name, a pattern with `*`, or the path of a YAML file stands for."""
@@ -111,8 +105,9 @@ class Study:
         """Refuse arrays that are due but cannot be made here, for want of an engine or a file."""
 
         def check_one(name: str) -> None:
-            if not self.has_array(name):
+            if name not in self._checked and not self.has_array(name):
                 load_model(self.model(name).document)
+            self._checked.add(name)
 
         _raise_all(_errors(check_one, arrays))
 
@@ -130,7 +125,7 @@ class Study:
 
     def design_fingerprint(self, name: str) -> str:
         array = self.array_fingerprint(self.array_of(name))
-        return fingerprints.of_design(self.specification(name), array)
+        return fingerprints.of_design(self._outline(name).fingerprint, array)
 
     def has_array(self, name: str) -> bool:
         """Whether the stored array comes from the study's files as they are now."""

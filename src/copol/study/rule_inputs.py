@@ -28,7 +28,7 @@ class RuleInputs:
         """`planning` is false in the Snakemake that a cluster starts to run a single job."""
         self._targets = [targets] if isinstance(targets, str) else list(targets)
         self._planning = planning
-        self._study = validated.pop(Path.cwd(), None) or Study()
+        self._study = validated.pop(Path.cwd(), Study())
         self._trigger: Callable[[Result, bool], Any] = cache(self._make_trigger)
         if planning:
             with _as_workflow_error():

@@ -76,7 +76,7 @@ class Run:
 
     def _files(self, names: list[str]) -> list[str]:
         """One file for each thing named, which is what `--force` acts on."""
-        results = []
+        results: list[layout.Result] = []
         for match in map(self.study.match, names):
             results += map(layout.array_result, match.arrays)
             results += map(layout.design_result, match.designs)

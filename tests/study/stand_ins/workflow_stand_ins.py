@@ -47,6 +47,9 @@ class Staged(Model):
         if Path("not-installed").exists() and self.stages:
             raise BadKey("engine", "is not installed", "Install it")
 
+    def estimate(self, document):
+        return f"{len(self.stages)} runs"
+
     def parts(self, document):
         return self.stages
 
