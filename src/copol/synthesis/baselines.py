@@ -27,14 +27,14 @@ def baselines(
 
 def baseline(problem: Problem, name: str, description: str, x: Complex) -> dict[str, Any]:
     gains = [gain_figures(problem, band, x) for band in problem.bands]
-    worst = max(gains, key=lambda figures: figures["gain_loss_db"] or 0)
+    realized = [figures["realized_gain_dbi"] for figures in gains]
     weights = problem.reference.weights(problem.normalized(x))
     return {
         "name": name,
         "description": description,
         **pattern_figures(problem, x),
-        "realized_gain_dbi": worst["realized_gain_dbi"],
-        "gain_loss_db": worst["gain_loss_db"],
+        "realized_gain_dbi": min((gain for gain in realized if gain is not None), default=None),
+        "gain_loss_db": max(figures["gain_loss_db"] or 0.0 for figures in gains),
         "weights": np.column_stack([weights.real, weights.imag]).tolist(),
     }
 

@@ -30,6 +30,9 @@ _SETTLED_DB = 0.01
 _BLUNT = 4
 #: From this p up, the true peaks between the samples are followed.
 _SHARP = 32
+#: Peaks above the first share of the level are followed; of a term with `_MANY` numbers, samples
+#: below the second are left out.
+_NEAR, _FAR, _MANY = 0.85, 0.3, 100_000
 _EXACT_PENALTY = 30.0
 #: A multiplier this large belongs to a limit that cannot be met.
 _MOST_MULTIPLIER = 300.0
@@ -54,6 +57,7 @@ class Descent:
         self._multipliers = dict.fromkeys(self.limits, 0.0)
         self._exact_multipliers = {t: np.zeros(len(t.first_rows()), complex) for t in self.exact}
         self._peaks: dict[Term, Rows] = {}
+        self._levels: dict[Term, float] = {}
 
     @property
     def x(self) -> Complex:
@@ -81,21 +85,22 @@ class Descent:
                 break
         return min(seen)[3]
 
-    def rows(self, term: Term, p: float, margin: float = 0.45) -> Rows:
-        """The directions that can weigh in the p-norm while the pattern moves by `margin` nepers."""
+    def rows(self, term: Term, p: float) -> Rows:
+        """The directions that can come to weigh in the p-norm."""
         if not isinstance(term, RegionTerm):
             return term.first_rows()
-        x = self.x
         rows = term.sparse_rows(3 if p <= _BLUNT else 2)
         if p < _SHARP:
             return rows
+        x = self.x
         excess = term.excess(rows, x)
-        top = excess.max()
-        peaks = term.worst(x, down_to=top * np.exp(-0.15))[0]
+        # Against the lowest level yet: if one lobe has shot up, the others still need holding.
+        level = self._levels[term] = min(excess.max(), self._levels.get(term, np.inf))
+        peaks = term.worst(x, down_to=_NEAR * level)[0]
         if (earlier := self._peaks.get(term)) is not None:
-            peaks = peaks + earlier[term.excess(earlier, x) > top * np.exp(-0.15)]
+            peaks = peaks + earlier[term.excess(earlier, x) > _NEAR * level]
         self._peaks[term] = peaks = peaks[: 6 * self.size + 100]
-        return rows[excess > top * np.exp(-margin - 8 / p)] + peaks
+        return (rows[excess > _FAR * level] if rows.field.size > _MANY else rows) + peaks
 
     def _inputs(self, variables: Real) -> Complex:
         return np.asarray(variables[: self.size] * np.exp(1j * variables[self.size :]))

@@ -6,6 +6,8 @@ from copol.patterns.constants import Complex, Real
 from copol.synthesis.terms import Rows, Term
 
 _TINY = 1e-30
+#: Products with more numbers than this wait for memory, so they go in single precision.
+_IN_CACHE = 200_000
 
 
 class SoftMax:
@@ -13,7 +15,8 @@ class SoftMax:
 
     def __init__(self, term: Term, rows: Rows, against_beam: bool = False) -> None:
         self.shape = rows.field.shape[:2]
-        self.field = np.ascontiguousarray(rows.field.reshape(-1, rows.field.shape[2]), complex)
+        self._kind: type = np.complex64 if rows.field.size > _IN_CACHE else np.complex128
+        self.field: Complex = rows.field.reshape(-1, rows.field.shape[2]).astype(self._kind)
         local = rows.reference is not None and not against_beam
         self.reference = np.asarray(rows.reference if local else term.band.co[None], complex)
         self.log_limit = np.log(rows.limit)
@@ -35,7 +38,9 @@ class SoftMax:
         if len(reference) == 1:
             down = down.sum(keepdims=True)
         norm = np.linalg.norm(parts, axis=1) + _TINY if self.radius else level
-        gradient = (parts.conj() * (up / norm)[:, None]).ravel() @ self.field
+        # What the p-norm hardly weighs would be denormal in single precision, and very slow.
+        pull = parts.conj() * (np.where(share > 1e-12, up, 0) / norm)[:, None]
+        gradient = (pull.ravel().astype(self._kind) @ self.field).astype(complex)
         gradient -= (down * reference.conj() / (abs(reference) + _TINY)) @ self.reference
         gradient = gradient.conj()
         if self.radius:
@@ -56,7 +61,8 @@ class SoftMax:
         return np.asarray(np.log(level / np.maximum(against, 1e-9)) - self.log_limit[:, None])
 
     def _parts(self, x: Complex) -> tuple[Complex, Complex, Real, Real]:
-        parts, reference = (self.field @ x).reshape(self.shape), self.reference @ x
+        parts = (self.field @ x.astype(self._kind)).astype(complex).reshape(self.shape)
+        reference = self.reference @ x
         level = np.sqrt((parts.real**2 + parts.imag**2).sum(axis=1)) + _TINY
         against = abs(reference)
         if self.radius:

@@ -17,7 +17,7 @@ _DIVE_SHARE = 0.3
 _SEARCHES = 4
 #: A search takes this many moves, or fewer if it would pass this many multiplications.
 _MOVES, _MOST_WORK = 250, 6e7
-_SEARCH_P = 30.0
+_SEARCH_P = 32.0
 #: In the search, a neper of broken limit weighs as much as this many of the goal.
 _VIOLATION_WEIGHT = 5.0
 
@@ -66,10 +66,7 @@ def _search(descent: Descent, settings: np.ndarray, random: np.random.Generator)
     """Leave the descent at the best design that a tabu search meets."""
     hardware, size = descent.problem.hardware, descent.size
     limits = [*descent.limits, *descent.exact]
-    soft = {
-        term: SoftMax(term, descent.rows(term, _SEARCH_P + 2, margin=1.5))
-        for term in (*descent.goal, *limits)
-    }
+    soft = {term: SoftMax(term, descent.rows(term, _SEARCH_P)) for term in (*descent.goal, *limits)}
     moves, way = np.tile(settings, 2), np.repeat([1.0, -1.0], len(settings))
     inputs, is_amplitude = moves % size, moves < size
     work = len(moves) * sum(len(merit.field) for merit in soft.values())
