@@ -112,7 +112,8 @@ def test_import_has_a_flag_for_every_option():
 def test_import_reads_a_real_export(samples):
     export = samples / "hfss_array/pyaedt_2x2_complete/pyaedt_antenna_metadata.json"
     outcome = copol("import", export, "--frequency", "21GHz", "-o", "a.nc")
-    assert (outcome.code, outcome.out) == (0, "Wrote a.nc: 4 ports at 21 GHz\n")
+    assert (outcome.code, outcome.out.split("\n")[0]) == (0, "Wrote a.nc: 4 ports at 21 GHz")
+    assert "Assumed: The idle ports are taken as matched." in outcome.out
 
 
 @pytest.mark.parametrize(

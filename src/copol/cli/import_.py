@@ -8,6 +8,7 @@ import typer
 import copol
 from copol.cli.bars import working
 from copol.cli.info import announce
+from copol.cli.messages import say
 from copol.cli.outputs import check_array_output
 from copol.support.errors import InputError
 
@@ -82,6 +83,8 @@ def command(
     ] = None,
 ) -> None:
     """Read patterns from another program's files. The format is recognised by content."""
+    from copol.patterns.provenance import Provenance
+
     options: dict[str, Any] = {
         "frequency": frequency or None,
         "ports": ports and [name.strip() for name in ports.split(",")],
@@ -106,6 +109,8 @@ def command(
         array = copol.read(files, **{k: v for k, v in options.items() if v is not None})
         copol.save_array(array, output)
     announce(array, output)
+    for assumption in Provenance.of(array).assumptions:
+        say(f"Assumed: {assumption}")
 
 
 def _column(pair: str) -> tuple[str, str]:

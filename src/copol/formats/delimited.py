@@ -1,6 +1,7 @@
 """Tables as spreadsheets and ranges save them: any separator, titles above, decimal commas."""
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -9,8 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from copol.formats.scanning import LARGEST, Text, is_blank, number, plain_rows, shown
+from copol.formats.scanning import LARGEST, Text, is_blank, number, shown
 from copol.patterns.constants import Real
 from copol.support.errors import InputError
 from copol.support.units import METRES, WAVELENGTH_WORDS
@@ -29,7 +31,8 @@ _UNIT = re.compile(
 @dataclass(frozen=True)
 class Layout:
     separator: str | None
-    width: int
+    #: Which columns hold numbers.
+    numeric: list[bool]
     #: Index of the first line of data.
     start: int
     #: Empty if the table has none.
@@ -108,7 +111,7 @@ def _layout(lines: list[str], separator: str | None, numeric: np.ndarray) -> Lay
     else:
         return None
     above = [line for line in lines[:start] if re.search(r"\w", line)]
-    return Layout(separator, width, start, _titles(above, separator, numeric))
+    return Layout(separator, numeric.tolist(), start, _titles(above, separator, numeric))
 
 
 def _titles(above: list[str], separator: str | None, numeric: np.ndarray) -> list[str]:
@@ -141,8 +144,12 @@ class Table:
         layout = find_layout(text.lines)
         if layout is None:
             raise InputError("holds no table of numbers", file=path, hint="Check the file")
-        self.titles, self.width, self.title_line = layout.titles, layout.width, layout.start or None
-        self._numbers: Real | None = None
+        self.titles, self.width, self.title_line = (
+            layout.titles,
+            len(layout.numeric),
+            layout.start or None,
+        )
+        self._numbers: dict[int, Real] = {}
         self._complete: dict[int, Real] = {}
         self._cells: list[tuple[str, ...]] = []
         if not self._read_clean(text.lines, layout):
@@ -152,11 +159,27 @@ class Table:
             text.check_last_number()
 
     def _read_clean(self, lines: list[str], layout: Layout) -> bool:
+        """By a compiled parser, if every line is a whole row with no gap or unusual number."""
         body = lines[layout.start : len(lines) - (not lines[-1])]
-        if (table := plain_rows(body, layout.separator, self.width)) is None:
+        kinds = {column: float if fits else object for column, fits in enumerate(layout.numeric)}
+        if not layout.numeric[-1]:  # a short row would pass for one with an empty last cell
             return False
+        try:
+            frame = pd.read_csv(
+                io.BytesIO("\n".join(body).encode()),
+                sep=layout.separator or r"\s+",
+                header=None,
+                dtype=kinds,
+                na_filter=False,
+                skipinitialspace=True,
+            )
+        except ValueError:
+            return False
+        if frame.shape != (len(body), self.width):
+            return False
+        self._numbers = {c: frame[c].to_numpy() for c, kind in kinds.items() if kind is float}
         self._body, self._separator = body, layout.separator
-        self._numbers, self.lines = table, layout.start + 1 + np.arange(len(body))
+        self.lines = layout.start + 1 + np.arange(len(body))
         return True
 
     def _read_cells(self, text: Text, layout: Layout) -> None:
@@ -181,9 +204,15 @@ class Table:
         return f"column {shown(self.titles[column]) if self.titles else column + 1}"
 
     def text(self, column: int) -> list[str]:
-        if self._numbers is not None:
-            return [line.split(self._separator)[column].strip() for line in self._body]
-        return list(self._cells[column])
+        if self._cells:
+            return list(self._cells[column])
+        separator = self._separator
+        return [
+            cells(line, separator)[column]
+            if '"' in line
+            else line.split(separator, column + 1)[column].strip()
+            for line in self._body
+        ]
 
     def is_prose(self, column: int) -> bool:
         found = [cell for cell in self.text(column)[:50] if cell.lower() not in _EMPTY]
@@ -191,8 +220,8 @@ class Table:
 
     def numbers(self, column: int, word: int | None = None, in_db: bool = False) -> Real:
         """A column, or one of the two words in each of its cells. Only dB may be −∞."""
-        if self._numbers is not None and word is None:
-            values = self._numbers[:, column]
+        if column in self._numbers and word is None:
+            values = self._numbers[column]
         else:
             found = self.text(column)
             if word is not None:
@@ -230,7 +259,7 @@ class Table:
         """Whether some number has a comma that cannot be a thousands mark."""
         return any(
             "," in word and not _THOUSANDS.fullmatch(word) and number(word) is not None
-            for column in self._cells
-            for cell in column
+            for column in range(self.width)
+            for cell in self.text(column)
             for word in cell.split()
         )

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import filterfalse, islice
 from pathlib import Path
 
 from copol.formats import (
@@ -84,7 +85,7 @@ def head_of(path: Path) -> list[str]:
             lines = decode(data, path).split("\n")
         else:
             lines = _decode_start(data, path).split("\n")[:-1]
-        head = [line for line in lines[: 4 * _HEAD_LINES] if not is_blank(line)][:_HEAD_LINES]
+        head = list(islice(filterfalse(is_blank, lines[: 4 * _HEAD_LINES]), _HEAD_LINES))
         if len(data) < size or len(head) > 20 or size >= 2**21:
             return head
         size *= 8

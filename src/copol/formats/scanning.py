@@ -27,6 +27,7 @@ _DECIMAL_COMMA = re.compile(r"[-+]?(?:\d+(?:,\d+)?|,\d+)(?:[eEdD]?[-+]\d+|[eEdD]
 _FORTRAN = re.compile(r"([-+]?\d*\.\d*)(?:[dD]([-+]?\d+)|([-+]\d{3}))")
 _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.\d)")
 _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
+_STARTS_WITH_WORD = re.compile(r"\s*(?!nan|inf)[a-z]", re.IGNORECASE)
 _MASK = str.maketrans("123456789+", "000000000-")
 
 
@@ -66,6 +67,8 @@ def words(line: str) -> list[str]:
 
 def numbers(line: str) -> list[float] | None:
     """The numbers of a line that holds nothing else."""
+    if _STARTS_WITH_WORD.match(line):
+        return None
     values = [number(word) for word in words(line)]
     return None if not values or None in values else values  # type: ignore[return-value]
 
@@ -90,7 +93,7 @@ def shown(text: str) -> str:
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
 
 
-def plain_rows(lines: list[str], separator: str | None, width: int) -> Real | None:
+def _plain_rows(lines: list[str], separator: str | None, width: int) -> Real | None:
     """(line, width), or None unless every line is `width` ordinary numbers."""
     try:
         if len(lines) < _MANY_ROWS:
@@ -206,7 +209,7 @@ class Text:
         if not lines:
             return None
         mark = next((mark for mark in ";," if mark in lines[0] and "." in lines[0]), None)
-        table = plain_rows(lines, mark, width)
+        table = _plain_rows(lines, mark, width)
         return table if table is not None and abs(table).max() < LARGEST else None
 
     def check_last_number(self) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from copol.formats.column_map import Column, ColumnMap, column_map, variation_column
@@ -127,14 +128,11 @@ class Traces:
             labels["variation"] = table.text(variation)
         if not labels:
             return [({}, np.arange(len(table.lines)))]
-        rows: dict[tuple, list[int]] = {}
-        for row, key in enumerate(zip(*labels.values(), strict=True)):
-            rows.setdefault(key, []).append(row)
         groups = []
-        for key, members in rows.items():
-            held = dict(zip(labels, map(str, key), strict=True))
-            groups.append(({**variables_in(held.pop("variation", "")), **held}, np.array(members)))
-        return groups
+        for rows in pd.DataFrame(labels).groupby(list(labels), sort=False).indices.values():
+            held = {name: str(values[rows[0]]) for name, values in labels.items()}
+            groups.append(({**variables_in(held.pop("variation", "")), **held}, rows))
+        return sorted(groups, key=lambda group: group[1][0])
 
     def __iter__(self) -> Iterator[Trace]:
         others: dict[str, str] = {}
