@@ -10,7 +10,19 @@ from typing import Annotated
 import typer
 
 import copol
-from copol.cli import doctor, export, import_, info, init, job, run, simulate, synthesize
+from copol.cli import (
+    compare,
+    doctor,
+    evaluate,
+    export,
+    import_,
+    info,
+    init,
+    job,
+    run,
+    simulate,
+    synthesize,
+)
 from copol.cli.messages import reporting
 
 app = typer.Typer(
@@ -28,6 +40,8 @@ app.command("simulate")(simulate.command)
 app.command("import")(import_.command)
 app.command("info")(info.command)
 app.command("synthesize")(synthesize.command)
+app.command("compare")(compare.command)
+app.command("evaluate")(evaluate.command)
 app.command("export")(export.command)
 app.command("doctor")(doctor.command)
 app.command("job", hidden=True)(job.command)

@@ -15,6 +15,7 @@ from copol.support.config import BadKey, Document, Source, key_name
 from copol.support.errors import InputError
 from copol.support.yaml_file import KeyPath
 from copol.synthesis.band import Band, FieldSource
+from copol.synthesis.coverage import covered_domain
 from copol.synthesis.excitation_terms import excitation_terms, norm_rows
 from copol.synthesis.hardware import Hardware
 from copol.synthesis.masks import LimitMask
@@ -259,7 +260,10 @@ class Problem:
             absent = ~band.port_fields.covers(theta, phi)
             if absent.any():
                 error = band.port_fields.not_covered(theta[absent], phi[absent])
-                raise BadKey(keys, error.cause, f"{error.hint}, with the region or the domain")
+                hint = f"{error.hint}, with the region or the domain"
+                if fitting := covered_domain(band.port_fields, self.domain, self.beam):
+                    hint += f": 'domain: {fitting}' has no gap"
+                raise BadKey(keys, error.cause, hint)
         return search
 
     def _sidelobe_power_terms(self) -> Iterator[Term]:

@@ -23,6 +23,8 @@ def _db(value: float, unit: str = "dB") -> str:
 def verdict(metrics: Mapping[str, Any]) -> str:
     goal, status = metrics["goal"], metrics["status"]
     reached = f"{_GOALS[goal['name']]} {_db(goal['achieved_db'], goal['unit'])}"
+    if goal["name"] == "gain" and goal["unit"] == "dB":
+        reached = f"the loss of gain is {_db(-goal['achieved_db'])}"
     limits = [row for row in metrics["requirements"] if row["role"] == "limit"]
     if metrics["met"]:
         quality = "the best possible" if status == "optimal" else "found by a local method"

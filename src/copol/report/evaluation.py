@@ -1,0 +1,143 @@
+"""A design on another array: as designed, with the same weights, and designed again."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from copol.patterns.comparison import compare_arrays
+from copol.report import comparison, wording
+from copol.report.canvas import BLUE, RED, Plot, styled
+from copol.report.design import cuts, planes
+from copol.report.design.folder import write_design
+from copol.report.design.outcome import HEADLINES
+from copol.report.design.view import DesignView
+from copol.report.page import Block, Bullets, Cell, Facts, Figures, Page, Section, Table, Text
+from copol.report.wording import level
+from copol.support.errors import InputError, listing
+from copol.support.files import write_text
+from copol.synthesis.evaluation import Swap
+
+#: The field of a `Swap`, which also names its folder and its key in JSON: its title.
+_COLUMNS = {"designed": "As designed", "kept": "Same weights", "redesigned": "Designed again"}
+_FIGURES = HEADLINES | {
+    "beam_cross_polarization_db": ("Cross-polarization in the beam", "dB"),
+    "drr_db": ("Dynamic range", "dB"),
+    "worst_active_reflection_db": ("Worst active reflection", "dB"),
+}
+
+
+def _metrics(swap: Swap) -> list[dict[str, Any]]:
+    return [getattr(swap, name).metrics for name in _COLUMNS]
+
+
+def evaluation_data(swap: Swap) -> dict[str, Any]:
+    data = dict(zip(_COLUMNS, _metrics(swap), strict=True))
+    return {"verdict": verdict(swap), "changed": swap.changed, **data}
+
+
+def verdict(swap: Swap) -> str:
+    kept, again = (design.metrics["verdict"] for design in (swap.kept, swap.redesigned))
+    return f"{kept} Designed again, {again[0].lower()}{again[1:]}"
+
+
+def notes(swap: Swap) -> list[str]:
+    changed = f"On the other array, {listing(swap.changed)} is not as designed."
+    return [changed] if swap.changed else []
+
+
+def evaluation_table(swap: Swap) -> Table:
+    every = _metrics(swap)
+    statuses = [wording.STATUSES[metrics["status"]] for metrics in every]
+    rows: list[list[str | Cell]] = [["Status", "", *(Cell(s, tone=tone) for s, tone in statuses)]]
+    for key, (name, unit) in _FIGURES.items():
+        if any(metrics[key] is not None for metrics in every):
+            rows.append([name, "", *(level(metrics[key], unit) for metrics in every)])
+    by_key = [{row["key"]: row for row in metrics["requirements"]} for metrics in every]
+    for key, row in by_key[1].items():
+        if row["role"] == "limit":
+            limit = level(row["limit_db"], row["unit"])
+            achieved = (_achieved(found.get(key)) for found in by_key)
+            rows.append([Cell(key, row["description"]), limit, *achieved])
+    return Table(["Figure", "Limit", *_COLUMNS.values()], rows)
+
+
+def _achieved(row: Mapping[str, Any] | None) -> str | Cell:
+    if row is None:
+        return wording.UNKNOWN
+    text = level(row["achieved_db"], row["unit"])
+    return Cell(f"{text}, missed", tone="bad") if row["met"] is False else text
+
+
+def write_evaluation(
+    array: xr.Dataset,
+    swap: Swap,
+    folder: str | os.PathLike[str],
+    names: Sequence[str],
+    original: tuple[str, xr.Dataset] | None = None,
+) -> None:
+    """Write kept/, redesigned/, evaluation.json and, last of all, report.html.
+
+    `names` are the design's and the array's. `original` is the array that it was made for.
+    """
+    home, title = Path(folder), " on ".join(names)
+    (home / "report.html").unlink(missing_ok=True)
+    links = []
+    for name in ("kept", "redesigned"):
+        design = getattr(swap, name)
+        write_design(array, design, home / name, f"{title}, {_COLUMNS[name].lower()}")
+        links.append([Cell(_COLUMNS[name], link=f"{name}/report.html"), design.metrics["verdict"]])
+    data = json.dumps(evaluation_data(swap), indent=2, ensure_ascii=False, allow_nan=False)
+    write_text(home / "evaluation.json", f"{data}\n")
+    metrics = swap.kept.metrics
+    about = metrics["provenance"]["array"]["model"].get("description")
+    summary: list[Block] = [
+        Bullets("Warnings", [wording.capital(text) for text in metrics["warnings"]], "warning"),
+        Bullets("Notes", notes(swap)),
+        *([Text(f"{names[1]}: {about}")] if about else []),
+    ]
+    with styled():
+        sections = [
+            Section("Figures", [evaluation_table(swap)]),
+            Section("Pattern", [Figures(_pattern_plots(array, swap))]),
+            Section("Full reports", [Table(["Design", "Outcome"], links, words=(0, 1))]),
+            *([_differences(*original, names[1], array)] if original else []),
+        ]
+        status, tone = wording.STATUSES[swap.kept.status]
+        page = Page("Evaluation", title, Cell(status, verdict(swap), tone), summary, sections)
+        write_text(home / "report.html", page.html())
+
+
+def _pattern_plots(array: xr.Dataset, swap: Swap) -> list[Plot]:
+    view = DesignView(array, swap.kept)
+    principal, plots = planes.principal_cuts(view), []
+    components = [view.main_component] + ["cross"] * bool(view.spec.cross_polarization)
+    for cut in (*principal, *planes.worst_cuts(view, principal)):
+        kept = view.levels(cut.directions)
+        again = view.levels(cut.directions, np.asarray(swap.redesigned.weights.values, complex))
+        for name in components:
+            curves = {
+                _COLUMNS["kept"]: (kept[name], {"color": RED, "linestyle": (0, (4, 1.5))}),
+                _COLUMNS["redesigned"]: (again[name], {"color": BLUE}),
+            }
+            caption = f"The {cuts.COMPONENTS[name].lower()} pattern{view.at_frequency} {cut.place}."
+            plots.append(cuts.cut_canvas(view, cut, curves, [name]).finish(cut.name, caption))
+    return plots
+
+
+def _differences(first_name: str, first: xr.Dataset, name: str, array: xr.Dataset) -> Section:
+    title, arrays = "The two arrays", (first, array)
+    try:
+        found = compare_arrays(*arrays)
+    except InputError as error:
+        return Section(title, [Text(f"They cannot be compared: {error.cause}.")])
+    blocks: list[Block] = [
+        Text(comparison.verdict(comparison.worst_band(found))),
+        Bullets("Notes", found["notes"]),
+        Facts(comparison.described(arrays, (first_name, name))),
+    ]
+    return Section(title, [*blocks, *comparison.comparison_blocks(arrays, found)])

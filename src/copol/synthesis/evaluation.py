@@ -1,0 +1,118 @@
+"""A design on another array: what its weights do there, and what designing again wins back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from copol.patterns.constants import Complex
+from copol.patterns.schema import port_names, validated
+from copol.support.config import Document, Source, entry
+from copol.support.errors import InputError, listing
+from copol.synthesis.design import Design
+from copol.synthesis.methods.result import Result
+from copol.synthesis.problem import Problem
+from copol.synthesis.run import assess, synthesize
+
+#: They speak of the array that the design was made for.
+_LEFT_BEHIND = ("array", "description", "published", "evaluate_on")
+#: They say how weights are found.
+_METHOD_KEYS = ("method", "solver", "starts", "comisso")
+_CHANGES_HINT = "To change the design's own keys for this array, see docs/comparing.md"
+
+
+@dataclass(frozen=True)
+class Swap:
+    designed: Design
+    #: On the other array.
+    kept: Design
+    redesigned: Design
+    #: The keys of the specification that differ on the other array.
+    changed: list[str]
+
+
+def evaluate(array: xr.Dataset, design: Design, changes: Source | None = None) -> Design:
+    """What a design's weights achieve on another array, such as a measured one.
+
+    Ports are matched by name. The result has the same weights but for one common factor, verified
+    against the design's specification. Keys in `changes`, a dict or a YAML file's path, replace
+    those of that specification: `{"domain": {"cut": 0}}` for an array that is known on one cut.
+    """
+    return _kept(array, design, _carried_over(array, design, changes))
+
+
+def swap(array: xr.Dataset, design: Design, changes: Source | Document | None = None) -> Swap:
+    specification = _carried_over(array, design, changes)
+    before = _lower_keys(design.specification)
+    given = _lower_keys(Document.load(changes or {}).data)
+    changed = [key for key in given if key not in _LEFT_BEHIND and given[key] != before.get(key)]
+    kept = _kept(array, design, specification)
+    return Swap(design, kept, synthesize(array, specification), changed)
+
+
+def _lower_keys(data: Mapping[str, Any]) -> dict[str, Any]:
+    return {str(key).lower(): value for key, value in data.items()}
+
+
+def _carried_over(array: xr.Dataset, design: Design, changes: Source | Document | None) -> Document:
+    """The design's specification, as it applies to this array."""
+    if not isinstance(design, Design):
+        hint = "Get one from copol.synthesize or copol.open_design"
+        raise InputError(f"expected a design, not {type(design).__name__}", hint=hint)
+    ports, designed = port_names(validated(array)), [str(n) for n in design.weights.port.values]
+    for own, other, cause in (
+        (designed, set(ports), "the array lacks the design's port"),
+        (ports, set(designed), "the design has no weight for port"),
+    ):
+        if absent := [name for name in own if name not in other]:
+            raise InputError(
+                f"{cause} {listing(absent)}",
+                hint=f"Ports are matched by name, and the array's are {listing(ports)}. "
+                "Name them alike, with 'ports' when you import",
+            )
+    data = {k: v for k, v in _lower_keys(design.specification).items() if k not in _LEFT_BEHIND}
+    data["frequency"] = design.metrics["frequencies_hz"]
+    limits = entry(data.get("excitation") or {}, "max_port_power")
+    if isinstance(limits, list) and len(limits) == len(ports):
+        by_name = dict(zip(designed, limits, strict=True))
+        reordered = {"max_port_power": [by_name[name] for name in ports]}
+        data["excitation"] = _lower_keys(data["excitation"]) | reordered
+    given = Document.load(changes or {})
+    merged = data | _lower_keys(given.data)
+    return replace(given, data={key: value for key, value in merged.items() if value is not None})
+
+
+def _kept(array: xr.Dataset, design: Design, specification: Document) -> Design:
+    data = {key: value for key, value in specification.data.items() if key not in _METHOD_KEYS}
+    try:
+        problem = Problem(array, replace(specification, data=data | {"baselines": False}))
+    except InputError as error:
+        hint = f"{error.hint.rstrip('.')}. {_CHANGES_HINT}" if error.hint else _CHANGES_HINT
+        place: dict[str, Any] = {"file": error.file, "line": error.line, "key": error.key}
+        raise InputError(error.cause, **place, hint=hint.replace("?.", "?")) from None
+    by_name = dict(zip(map(str, design.weights.port.values), design.weights.values, strict=True))
+    x = _inputs(problem, np.array([by_name[name] for name in problem.ports]))
+    if not abs(problem.reference.co @ x) > 1e-12 * np.linalg.norm(x):
+        raise InputError(
+            "on this array the weights give no co-polar field in the beam direction",
+            hint="Set the two arrays side by side with 'copol compare'",
+        )
+    note = "These weights were designed for another array, and are only verified on this one."
+    found = assess(problem, Result(x, notes=[note]), method=None)
+    # With its method, so that synthesizing from it designs again.
+    return replace(found, specification=dict(specification.data))
+
+
+def _inputs(problem: Problem, weights: Complex) -> Complex:
+    if problem.feed is None:
+        return weights
+    x = np.asarray(np.linalg.lstsq(problem.feed, weights)[0], complex)
+    if np.linalg.norm(problem.feed @ x - weights) > 1e-9 * np.linalg.norm(weights):
+        raise InputError(
+            "these ports_off and subarrays cannot make the design's weights",
+            key="excitation",
+            hint="Keep them as they were in the design",
+        )
+    return x
