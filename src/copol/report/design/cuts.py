@@ -94,6 +94,10 @@ def cut_canvas(view: DesignView, cut: Cut, curves: Curves, masked: Sequence[str]
             if term.limit is None and inside.any():
                 peak = np.where(inside, row.get("nominal_db", row["achieved_db"]), np.nan)
                 axes.plot(cut.angles, peak, ":", color="0.3", zorder=1.8, label="Region's peak")
+    for term in view.drawn_regions:
+        if term.requirement.lower and not np.isnan(lower := limit_along(term, cut)).all():
+            axes.plot(cut.angles, lower, color="0.45", lw=1.0, zorder=1.7, label="Lower mask")
+            axes.fill_between(cut.angles, view.floor_db, lower, color="0.9", lw=0, zorder=0.4)
     axes.set(xlabel=cut.axis_label, ylabel=_LEVEL, ylim=(view.floor_db, top))
     axes.yaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
     set_angles(axes, cut.angles[0], cut.angles[-1])

@@ -11,6 +11,7 @@ from copol.report.design import (
     planes,
     polarization,
     price,
+    starts,
     tolerance,
     weights,
 )
@@ -77,6 +78,7 @@ SECTIONS: list[Callable[[DesignView], Section | None]] = [
     polarization.polarization,
     weights.excitation,
     baselines.baselines,
+    starts.starts,
     tolerance.tolerance,
     _provenance,
 ]
