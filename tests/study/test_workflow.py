@@ -172,18 +172,35 @@ def test_bad_input_that_only_a_job_can_see_exits_with_2(first_run):
     assert "error: synthesis/easy.yaml:2: frequency: there is no data at 1 GHz" in outcome.err
 
 
-def kill_while_hanging(step, until):
+def kill_while_hanging(step, until=lambda: True, with_signal=signal.SIGKILL):
+    """Returns the exit code and the messages."""
     write(f"hang-{step}", "")
-    command = [sys.executable, "-m", "copol", "run", "--cores", "2"]
-    with subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen(
+        [sys.executable, "-m", "copol", "run", "--cores", "2"],
+        start_new_session=True,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A test run in the background would hand down that Ctrl-C is ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
         try:
             deadline = time.monotonic() + 110
             while not (Path("hanging").exists() and until()):
                 assert process.poll() is None and time.monotonic() < deadline
                 time.sleep(0.1)
         finally:
-            os.killpg(process.pid, signal.SIGKILL)
+            os.killpg(process.pid, with_signal)
+        messages = process.stderr.read()
     Path(f"hang-{step}").unlink()
+    return process.returncode, messages
+
+
+def test_ctrl_c_is_no_error(first_run):
+    edit("synthesis/easy.yaml", "-10", "-11")
+    code, messages = kill_while_hanging("report", with_signal=signal.SIGINT)
+    assert code == 130
+    assert messages == "Stopping. The next 'copol run' goes on with what is left.\n"
+    assert listed()["designs"] == ["impossible"]
 
 
 def test_a_killed_simulation_resumes_with_the_parts_that_are_left(first_run):
@@ -204,7 +221,7 @@ def test_a_killed_simulation_resumes_with_the_parts_that_are_left(first_run):
 
 def test_a_design_killed_after_its_last_file_is_no_result(first_run):
     edit("synthesis/easy.yaml", "-10", "-11")
-    kill_while_hanging("report", lambda: True)
+    kill_while_hanging("report")
     shutil.rmtree(".snakemake")
     assert Path("results/designs/easy/report.html").exists()
     assert due() == {"Design easy", "Index"}

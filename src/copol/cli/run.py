@@ -50,8 +50,10 @@ def command(
     with bars:
         display = _Display(bars)
         succeeded = run.execute(display)
+    if display.is_stopped:
+        raise typer.Exit(messages.INTERRUPTED)
     if not succeeded and not display.exit_codes:
-        raise CopolError("\n".join(display.complaints) or "The run was stopped. Run it again.")
+        raise CopolError("\n".join(display.complaints) or "Snakemake failed. See .snakemake/log.")
     if not display.jobs:
         say("Nothing to do: every result is up to date.")
     _summarize(run)
@@ -64,6 +66,7 @@ class _Display:
 
     def __init__(self, bars: "Progress") -> None:
         self.jobs = 0
+        self.is_stopped = False
         self.exit_codes: list[int] = []
         self.complaints: list[str] = []
         self._bars = bars
@@ -83,6 +86,8 @@ class _Display:
     def ended(self, job: "Job", failed: bool) -> None:
         task, start = self._running.pop(job)
         self._bars.remove_task(task)
+        if failed and self.is_stopped:
+            return
         self._bars.advance(self._all)
         self._ended += 1
         show = self._bars.console.print
@@ -99,6 +104,10 @@ class _Display:
             if not any(label == "error" for label, _ in logged):
                 where = job.log or "the newest file in .snakemake/log"
                 show(labelled("error", f"The job was killed or left no result. See {where}."))
+
+    def stopping(self) -> None:
+        self.is_stopped = True
+        self._bars.console.print("Stopping. The next 'copol run' goes on with what is left.")
 
     def complained(self, message: str) -> None:
         self.complaints.append(message)

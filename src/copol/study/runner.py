@@ -26,6 +26,8 @@ _QUERIES = (
     *("list_input_changes", "list_params_changes", "archive", "unlock", "cleanup_metadata"),
     *("delete_all_output", "delete_temp_output", "print_compilation"),
 )
+#: All that Snakemake shows of Ctrl-C and of SIGTERM.
+_STOP_NOTICES = ("Terminating processes on user request", "Will exit after finishing")
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Watcher(Protocol):
     def planned(self, jobs: int) -> None: ...
     def started(self, job: Job) -> None: ...
     def ended(self, job: Job, failed: bool) -> None: ...
+    def stopping(self) -> None: ...
     def complained(self, message: str) -> None:
         """Snakemake itself reported an error."""
 
@@ -169,6 +172,8 @@ def _watched_by(watcher: Watcher) -> Iterator[None]:
             watcher.ended(running.pop(fields["job_id"]), failed=False)
         elif event == "job_error" and fields["jobid"] in running:
             watcher.ended(running.pop(fields["jobid"]), failed=True)
+        elif str(record.msg).startswith(_STOP_NOTICES):
+            watcher.stopping()
         elif record.levelno >= logging.ERROR:
             watcher.complained(record.getMessage())
         return True
