@@ -137,3 +137,10 @@ def test_folding_reports_a_wrong_sign_convention():
     theta, phi = np.arange(-90, 91, 10)[:, None], np.arange(0, 360, 10)
     fields = dipole_field(MOMENT, ORIGIN, theta, phi) * np.where(theta < 0, -1, 1)
     assert to_standard_grid(theta, phi, *fields).disagreement > 1
+
+
+def test_a_pole_without_any_sample_stays_unknown():
+    theta, phi = np.arange(0, 91, 10)[:, None], np.arange(0, 360, 30)
+    fields = np.where(theta == 0, np.nan, dipole_field(MOMENT, ORIGIN, theta, phi))
+    grid = to_standard_grid(theta, phi, *fields)
+    assert np.isnan(grid.e_theta[0]).all() and np.isfinite(grid.e_theta[1:]).all()

@@ -172,17 +172,10 @@ def _grid(pattern: Pattern) -> str:
 def _standardize(pattern: Pattern) -> float:
     """Fold onto θ in 0..180 and φ in [0, 360). Returns how far repeated directions differ."""
     _centre_on_pole(pattern)
-    fields, empty_poles = np.stack([pattern.e_theta, pattern.e_phi]), []
-    for pole in (0, 180):  # a pole with no sample at all cannot be completed from another azimuth
-        rows = abs((pattern.theta - pole + 180) % 360 - 180) < 2e-3
-        if rows.any() and np.isnan(fields[:, rows]).all():
-            fields[:, rows] = 0
-            empty_poles.append(-bool(pole))
     try:
-        grid = to_standard_grid(pattern.theta[:, None], pattern.phi, fields[0], fields[1])
+        grid = to_standard_grid(pattern.theta[:, None], pattern.phi, pattern.e_theta, pattern.e_phi)
     except ValueError as error:
         raise pattern.error(str(error), "Export it on a regular grid") from None
-    grid.e_theta[empty_poles] = grid.e_phi[empty_poles] = np.nan
     pattern.theta, pattern.phi = grid.theta, grid.phi
     pattern.e_theta, pattern.e_phi = grid.e_theta, grid.e_phi
     return grid.disagreement

@@ -77,7 +77,7 @@ def _complete_poles(theta: Real, phi: Real, grid: Complex) -> None:
     for row in np.flatnonzero((theta == 0) | (theta == 180)):
         ring = grid[..., row, :]
         absent = np.isnan(ring).all(axis=tuple(range(ring.ndim - 1)))
-        for column in np.flatnonzero(absent):
+        for column in np.flatnonzero(absent & ~absent.all()):
             known = np.flatnonzero(~absent)
             # The opposite azimuth needs only a sign, so it serves when one component is unknown.
             opposite = known[abs(abs(phi[known] - phi[column]) - 180) < _SAME_ANGLE]

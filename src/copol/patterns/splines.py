@@ -1,8 +1,12 @@
 """Quintic splines along one axis of a pattern grid, and which stretches of it hold data."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import BSpline, make_interp_spline
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import splu
 
 from copol.patterns.constants import Complex, Mask, Real
 
@@ -32,8 +36,13 @@ class Axis:
         self.steps = np.diff(self._edges)
         #: Whether the stretch after each node may be interpolated across.
         self.bridged = _bridged(self.steps, periodic)
-        #: Takes samples to spline coefficients.
-        self.fit: np.ndarray = np.linalg.inv(self.matrix(self.nodes))
+
+    @cached_property
+    def fit(self) -> np.ndarray:
+        """Takes samples to spline coefficients."""
+        inverse = splu(csc_array(self.matrix(self.nodes))).solve(np.eye(len(self.nodes)))
+        # Far from the diagonal the entries become denormal, which slows every product.
+        return np.where(abs(inverse) > 1e-30, inverse, 0.0)
 
     def basis(self, x: Real) -> tuple[Index, Real]:
         """For each x, the coefficients that count there and their weights."""

@@ -25,7 +25,9 @@ class LimitMask:
         if self.horizon is None:
             return self._stated(r)
         beam = self.elevation_sine(unit_vectors(*self.beam))
-        return np.asarray(self._stated(r) * abs(beam / self.elevation_sine(r)))
+        return np.asarray(
+            self._stated(r) * abs(beam) / np.maximum(abs(self.elevation_sine(r)), 1e-9)
+        )
 
     def elevation_sine(self, r: Real) -> Real:
         return np.asarray(

@@ -33,12 +33,13 @@ def baselines(view: DesignView) -> Section | None:
 
 
 def _limits(figures: Mapping[str, Any]) -> str | Cell:
-    margins = [row["margin_db"] for row in figures["requirements"] if row["role"] == "limit"]
-    if not margins:
+    limits = [row for row in figures["requirements"] if row["role"] == "limit"]
+    if not limits:
         return wording.UNKNOWN
     if figures["met"]:
         return Cell("met", tone="good")
-    return Cell("missed", f"by {wording.level(-min(margins))}", "bad")
+    margins = [row["margin_db"] for row in limits if not row["met"] and row["unit"] != "°"]
+    return Cell("missed", f"by {wording.level(-min(margins))}" if margins else "the steps", "bad")
 
 
 def _plot(view: DesignView, cut: Cut) -> Plot:

@@ -82,7 +82,7 @@ def _requirement(view: DesignView, row: Mapping[str, Any]) -> list[str | Cell]:
         Cell(row["description"], row["key"]),
         with_axial_ratio("limit_db", "axial_ratio_limit_db"),
         with_axial_ratio("achieved_db", "axial_ratio_db", *nominal),
-        level(row["margin_db"]),
+        level(row["margin_db"], "°" if row["unit"] == "°" else "dB"),
         place,
         result,
     ]
