@@ -71,6 +71,9 @@ def command(
     calibration: Annotated[
         str | None, _flag("CSV", "A gain and phase by which to multiply each port's pattern.")
     ] = None,
+    smoothing: Annotated[
+        str | None, _flag("DEG", "Smooth noisy patterns over this angle to each side.")
+    ] = None,
     columns: Annotated[
         list[str] | None,
         _flag(
@@ -100,6 +103,7 @@ def command(
         "z0": z0,
         "ground": ground,
         "calibration": calibration,
+        "smoothing": smoothing,
         "columns": dict(map(_column, columns)) if columns else None,
         "az_el": az_el,
     }

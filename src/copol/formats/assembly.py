@@ -27,6 +27,7 @@ from copol.patterns import terminations
 from copol.patterns.constants import Complex
 from copol.patterns.provenance import Provenance, hashed, versions
 from copol.patterns.schema import make_array
+from copol.patterns.smoothing import smoothed
 from copol.support.config import BadKey
 from copol.support.errors import InputError, listing
 
@@ -261,4 +262,5 @@ def assemble(sources: Sources, options: ImportOptions) -> xr.Dataset:
         return adjusted(sources, options)
     # Damage that overflows is refused where its result is checked.
     with np.errstate(all="ignore"):
-        return _Assembly(sources, options).array()
+        array = _Assembly(sources, options).array()
+    return smoothed(array, options.smoothing) if options.smoothing else array

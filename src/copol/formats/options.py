@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, mo
 
 from copol.support.config import ANY_CASE, ONE_OR_MORE, BadKey, Section
 from copol.support.units import (
+    Angle,
     Distance,
     Frequency,
     Impedance,
@@ -113,6 +114,9 @@ class ImportOptions(Section):
     )
     calibration: str | None = Field(
         None, description="CSV file of a gain and phase by which to multiply each port's pattern."
+    )
+    smoothing: Annotated[Angle, Field(gt=0, le=45)] | None = Field(
+        None, description="Degrees to each side over which to smooth noisy patterns."
     )
     columns: Annotated[dict[str, Name], BeforeValidator(_column_map)] | None = Field(
         None, description="For a table: the title or number of the column of each quantity."

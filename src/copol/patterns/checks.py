@@ -13,7 +13,7 @@ from copol.patterns.power import covers_all_directions, power_on_grid, radiation
 from copol.patterns.provenance import Provenance
 from copol.patterns.schema import is_absolute, port_names, validated
 from copol.patterns.splines import Axis
-from copol.support.errors import warn
+from copol.support.errors import listing, warn
 from copol.support.units import format_frequency
 
 #: Healthy HFSS exports integrate to as much as 5.5 % above the power that they state.
@@ -71,11 +71,20 @@ def array_warnings(array: xr.Dataset) -> list[str]:
     """The source's own warnings and the failed checks, cut short where many ports fail alike."""
     messages = list(Provenance.of(array).warnings)
     for check, group in groupby(check_array(array), key=lambda finding: finding.check):
-        findings = list(group)
-        messages += [finding.message for finding in findings[:_MOST_WARNINGS_PER_CHECK]]
+        findings = _merged(list(group))
+        messages += findings[:_MOST_WARNINGS_PER_CHECK]
         if (rest := len(findings) - _MOST_WARNINGS_PER_CHECK) > 0:
             messages.append(f"the {check} check fails {rest} more times; 'copol info' lists all.")
     return messages
+
+
+def _merged(findings: list[Finding]) -> list[str]:
+    """One message for the ports that fail in the same words."""
+    ports: dict[str, list[str]] = {}
+    for finding in findings:
+        name = f"'{finding.port}'"
+        ports.setdefault(finding.message.removeprefix(f"port {name}"), []).append(name)
+    return [f"port{'s' * (len(own) > 1)} {listing(own)}{text}" for text, own in ports.items()]
 
 
 def warn_about(array: xr.Dataset) -> None:
@@ -111,7 +120,8 @@ def _grid(array: xr.Dataset, index: int) -> Iterator[Problem]:
                 "grid",
                 int(port),
                 f"the pattern changes too fast for its {step:.3g}° step in {name}, or is noisy, so "
-                "values between samples are uncertain. Use a finer grid.",
+                "values between samples are uncertain. Use a finer grid, or import noisy data "
+                "with 'smoothing'.",
             )
 
 

@@ -1,0 +1,70 @@
+"""Taking the noise out of measured patterns, so that a design is not fitted to it."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+
+from copol.patterns.constants import Complex, Real
+from copol.patterns.directions import unit_vectors
+from copol.patterns.interpolation import centred_samples
+from copol.patterns.provenance import Provenance
+from copol.patterns.splines import ON_NODE, along
+from copol.support.config import BadKey
+
+#: A parabola passes through three samples, and would smooth nothing.
+_FEWEST = 4
+
+
+def smoothed(array: xr.Dataset, width: float) -> xr.Dataset:
+    """Each sample replaced by a parabola's value, fitted to those within `width` degrees.
+
+    It is local regression with tricube weights (Cleveland 1979), along θ and then along φ, on
+    each pattern about its own phase centre. Gaps stay gaps.
+    """
+    phi, fields = array.phi.values, np.stack([array.e_theta.values, array.e_phi.values])
+    steps = np.concatenate([np.diff(array.theta.values), np.diff(phi)])
+    if width <= 2 * steps.min(initial=np.inf):
+        raise BadKey("smoothing", "must be more than two steps of the grid", "Widen or remove it")
+    removed = kept = 0.0
+    for index in range(array.sizes["frequency"]):
+        theta, samples, offsets = centred_samples(array, index)
+        for port, offset in enumerate(offsets):
+            before = samples[..., port]
+            after = _along_phi(phi, _along_theta(theta, phi, before, width), width)
+            removed += np.nansum(abs(after - before) ** 2)
+            kept += np.nansum(abs(after) ** 2)
+            phase = np.exp(1j * unit_vectors(theta[:, None], phi) @ offset)
+            fields[:, index, port, : len(theta)] = np.moveaxis(after, -1, 0) * phase
+    old, share = Provenance.of(array), 10 * np.log10(max(removed / (kept or 1), 1e-30))
+    note = f"The patterns are smoothed over ±{width:g}°, which changed them by {share:.1f} dB."
+    return array.assign(
+        e_theta=array.e_theta.copy(data=fields[0]), e_phi=array.e_phi.copy(data=fields[1])
+    ).assign_attrs(provenance=replace(old, assumptions=[*old.assumptions, note]).to_json())
+
+
+def _along_theta(theta: Real, phi: Real, samples: Complex, width: float) -> Complex:
+    """Continued through the poles by E(−θ, φ) = −E(θ, φ + 180), where that azimuth is stored."""
+    apart = abs(abs(phi[:, None] - phi) - 180)
+    inner = (theta > 0) & (theta < 180)
+    beyond = -samples[inner][:, apart.argmin(axis=1)]
+    beyond[:, apart.min(axis=1) > ON_NODE] = np.nan
+    nodes = np.concatenate([theta, -theta[inner]])
+    return _fitted(nodes, np.concatenate([samples, beyond]), width, len(theta))
+
+
+def _along_phi(phi: Real, samples: Complex, width: float) -> Complex:
+    return _fitted(phi, samples.swapaxes(0, 1), width, len(phi)).swapaxes(0, 1)
+
+
+def _fitted(nodes: Real, values: Complex, width: float, count: int) -> Complex:
+    """At the first `count` nodes of the first axis, which is an angle round a circle."""
+    x = ((nodes - nodes[:count, None] + 180) % 360 - 180) / width
+    weights, known = np.clip(1 - abs(x) ** 3, 0, None) ** 3, ~np.isnan(values)
+    m0, m1, m2, m3, m4 = (np.tensordot(weights * x**n, known, axes=1) for n in range(5))
+    y0, y1, y2 = (along(weights * x**n, np.nan_to_num(values)) for n in range(3))
+    # Cramer's rule for the constant term of the normal equations.
+    c0, c1, c2 = m2 * m4 - m3**2, m2 * m3 - m1 * m4, m1 * m3 - m2**2
+    enough = known[:count] & (np.tensordot((weights > 1e-6) + 0.0, known, axes=1) >= _FEWEST)
+    top, bottom = c0 * y0 + c1 * y1 + c2 * y2, c0 * m0 + c1 * m1 + c2 * m2
+    return np.asarray(np.divide(top, bottom, out=values[:count].copy(), where=enough))
