@@ -158,6 +158,8 @@ def test_doubtful_decks_run_with_a_warning(old, new, message, tmp_path):
         ("GM 1 1", "GM 1 9e8", ":5: GM: this makes 8,100,000,009 segments"),
         ("GE", "GR 1 1e6\nGE", ":6: GR: this makes 18,000,000 segments"),
         ("GE", "GX 1 111\n" * 20 + "GE", ":9: GX: this makes 18,432 segments"),
+        ("GE", "GS 0 0 1\n" * 50_000 + "GE", "has more than 50,000 lines"),
+        ("GE 0\n", "GR 1 500\nGE 0\n" + "LD 4 0 0 0 1\n" * 200, ":119: LD: this makes more than"),
         ("FR 0 1", "FR 0 9e8", ":11: FR: there are more than 10,000 frequencies"),
         ("FR 0 1 0 0 299.8 0", "FR 0 9000 0 0 200 .01", "18,000 patterns at 5° steps need"),
     ],

@@ -32,8 +32,8 @@ def smoothed(array: xr.Dataset, width: float) -> xr.Dataset:
         for port, offset in enumerate(offsets):
             before = samples[..., port]
             after = _along_phi(phi, _along_theta(theta, phi, before, width), width)
-            removed += np.nansum(abs(after - before) ** 2)
-            kept += np.nansum(abs(after) ** 2)
+            removed += float(np.nansum(abs(after - before) ** 2))
+            kept += float(np.nansum(abs(after) ** 2))
             phase = np.exp(1j * unit_vectors(theta[:, None], phi) @ offset)
             fields[:, index, port, : len(theta)] = np.moveaxis(after, -1, 0) * phase
     old, share = Provenance.of(array), 10 * np.log10(max(removed / (kept or 1), 1e-30))

@@ -12,6 +12,7 @@ from copol.support.text import decode, read_bytes
 
 MAX_BYTES = 2**23
 MAX_LINE = 4000
+MAX_LINES = 50_000
 _LARGEST = 1e30
 
 #: The cards that describe the antenna, and how many fields NEC-2 reads from each.
@@ -75,7 +76,11 @@ def read_cards(path: Path, overrides: Mapping[str, float]) -> Iterator[Card]:
     symbols: dict[str, float] = {}
     fixed = {name.lower(): value for name, value in overrides.items()}
     last = None
-    for number, line in enumerate(decode(data, path).split("\n"), 1):
+    lines = decode(data, path).split("\n", MAX_LINES)
+    if len(lines) > MAX_LINES:
+        cause = f"has more than {MAX_LINES:,} lines, the limit for a NEC deck"
+        raise InputError(cause, file=path, hint="Check that this is the right file")
+    for number, line in enumerate(lines, 1):
         line = line.replace("\xa0", " ").replace("−", "-").lstrip("\ufeff \t")
         text = _COMMENT.split(line, maxsplit=1)[0].rstrip(" \t,;")
         if not text or text.startswith("#"):

@@ -17,6 +17,7 @@ from copol.patterns.constants import Complex, wavenumber
 from copol.support.units import format_frequency
 
 MAX_CONNECTIONS = 2000
+MAX_LOADS = 1_000_000
 _VOLTAGE, _SLOPE, _CURRENT = 0, 5, 6
 _NOT_PORTS = {
     **dict.fromkeys((1, 2, 3), "is an incident plane wave"),
@@ -73,7 +74,7 @@ class Circuit:
         self.links: list[Link] = []
         self.loads: list[tuple[Card, Indices]] = []
         self.assumptions: list[str] = []
-        self._wires = wires
+        self._wires, self._loads_read = wires, 0
         self._in_this_run: dict[int, Card] = {}
 
     def read(self, card: Card) -> None:
@@ -193,6 +194,9 @@ class Circuit:
             if last < first:
                 raise card.error("the last segment comes before the first", "Swap them")
             segments = segments[(segments >= first) & (segments <= last)]
+        self._loads_read += len(segments)
+        if self._loads_read > MAX_LOADS:
+            raise card.error(f"this makes more than {MAX_LOADS:,} loads on segments", "Use fewer")
         self.loads.append((card, segments))
 
     def _segment(self, card: Card, tag_field: int, field: int) -> int:
