@@ -16,6 +16,7 @@ ENGINES = {
     "analytic": "copol.em_models.analytic",
     "nec": "copol.em_models.nec",
     "openems": "copol.em_models.openems",
+    "gsm": "copol.em_models.gsm",
     "import": "copol.em_models.imported",
 }
 DEFAULT_ENGINE = "nec"

@@ -31,6 +31,21 @@ class Design:
     def __repr__(self) -> str:
         return f"<Design of {self.weights.size} ports, {self.status}: {self.metrics['verdict']}>"
 
+    @property
+    def rotations(self) -> xr.DataArray | None:
+        """Each element's angle in degrees, over `port`. None unless the design turns them."""
+        if "rotation" not in self.weights.coords:
+            return None
+        return self.weights.rotation.reset_coords(drop=True)
+
+    def turned(self, array: xr.Dataset) -> xr.Dataset:
+        """The array that the weights are for: `array`, with its elements at the design's angles."""
+        if self.rotations is None:
+            return array
+        from copol.em_models.gsm.array import at_angles
+
+        return at_angles(array, self.rotations)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a file that `copol.open_design` reads. A failed write leaves what was there."""
         attrs = {

@@ -31,8 +31,17 @@ def synthesize(array: xr.Dataset, spec: Source | Document) -> Design:
     A specification that cannot be met is no error: `status` says so, and the weights are those
     of the nearest design. Nothing is written.
     """
-    problem = Problem(array, spec)
-    return assess(problem, solve(problem), method_name(problem))
+    return design_for(Problem(array, spec))
+
+
+def design_for(problem: Problem, result: Result | None = None) -> Design:
+    """Solve the problem, unless a result is given, and verify."""
+    if problem.spec.turns_elements:
+        # Imported here, since it brings the engines with it.
+        from copol.synthesis.rotation import design_by_rotation
+
+        return design_by_rotation(problem, design_for)
+    return assess(problem, result or solve(problem), method_name(problem))
 
 
 def method_name(problem: Problem) -> str:

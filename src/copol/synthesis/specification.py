@@ -13,9 +13,10 @@ from copol.support.units import Angle, Decibels, Frequency, Number
 from copol.synthesis.excitation import Excitation, Name, Robust, Tolerance
 from copol.synthesis.families.keys import FamilyKeys
 from copol.synthesis.families.members import Members
-from copol.synthesis.methods import METHODS
+from copol.synthesis.methods import METHODS, ROTATION_METHODS
 from copol.synthesis.published import Published
 from copol.synthesis.region_keys import DomainKeys, Regions, build_region
+from copol.synthesis.rotation_keys import Echeveste, OptionalRotation, check_rotation
 from copol.synthesis.states import Polarization, is_circular
 
 Goal = Literal["peak_sidelobe", "sidelobe_power", "cross_polarization", "gain"]
@@ -167,6 +168,7 @@ class Specification(FamilyKeys):
     ] = None
     maximize: Annotated[Literal["gain"] | None, ANY_CASE] = None
     excitation: Excitation = Excitation()
+    rotation: OptionalRotation = None
     robust: Robust | None = None
     tolerance: Tolerance | None = None
     baselines: bool = True
@@ -176,6 +178,7 @@ class Specification(FamilyKeys):
     method: Annotated[str | None, ANY_CASE] = None
     solver: Annotated[str | None, ANY_CASE] = None
     comisso: Comisso | None = None
+    echeveste: Echeveste | None = None
     published: Published | None = None
 
     @property
@@ -192,7 +195,7 @@ class Specification(FamilyKeys):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for key, valid in (("method", METHODS), ("solver", SOLVERS)):
+        for key, valid in (("method", METHODS | ROTATION_METHODS), ("solver", SOLVERS)):
             if (name := getattr(self, key)) is not None and name not in valid:
                 raise BadKey(key, f"unknown {key} {name!r}", did_you_mean(name, valid))
         if self.comisso and not (self.method or "").startswith("comisso"):
@@ -200,6 +203,7 @@ class Specification(FamilyKeys):
             raise BadKey("comisso", "the method does not use these parameters", hint)
         if self.method in ("convex", "fuchs") and (key := self.needs_local_method):
             raise BadKey("method", f"{key} is not convex", "Remove 'method', or use 'local'")
+        check_rotation(self)
         self._check_goal()
         self._check_directions()
         for index, entry in enumerate(self.cross_polarization):
@@ -223,6 +227,10 @@ class Specification(FamilyKeys):
         if any(entry.min_db is not None for entry in self.shape):
             return "min_db"
         return "phase_only" if self.excitation.phase_only else None
+
+    @property
+    def turns_elements(self) -> bool:
+        return self.rotation is not None or self.method in ROTATION_METHODS
 
     @property
     def beam_direction(self) -> tuple[float, float]:
@@ -274,6 +282,9 @@ def load_specification(source: Source | Document) -> LoadedSpecification:
         for number in reversed(range(len(members))):
             with members.blaming(number):
                 spec = members.member(number).validate(Specification)
+            if spec.turns_elements:
+                cause = "the designs of a family share one array, so they cannot turn its elements"
+                raise document.error("rotation", cause, "Write a specification for each")
     if paper := spec.published:
         document.checked(lambda: paper.check_cases(None if members is None else members.cases))
     return LoadedSpecification(spec, document, members)

@@ -48,7 +48,8 @@ def _plot(view: DesignView, cut: Cut) -> Plot:
     styles = [{**style, "linewidth": 0.8} for style in SERIES if style["color"] != "black"]
     for other, style in zip(view.metrics["baselines"], styles, strict=False):
         weights = np.array(other["weights"]) @ [1, 1j]
-        curves[wording.capital(other["name"])] = view.levels(r, weights)[component], style
+        band = view.band_at(other["rotations"]) if "rotations" in other else None
+        curves[wording.capital(other["name"])] = view.levels(r, weights, band)[component], style
     caption = (
         f"The {COMPONENTS[component].lower()} pattern of each{view.at_frequency} {cut.place}. "
         "Each is against its own beam."

@@ -15,6 +15,7 @@ from copol.report.design import (
     tolerance,
     weights,
 )
+from copol.report.design.rotation import rotation
 from copol.report.design.view import DesignView
 from copol.report.page import Block, Bullets, Cell, Facts, Figures, Page, Section, Table, Text
 
@@ -37,13 +38,7 @@ def _pattern(view: DesignView) -> Section:
 
 
 def _published(view: DesignView) -> Section | None:
-    if (paper := view.spec.published) is None:
-        return None
-    blocks: list[Block] = [Text(paper.citation)]
-    if paper.figures:
-        rows = published.comparison(paper, view.metrics)
-        blocks.append(Table(published.HEAD, rows, words=(0, 4)))
-    return Section("Published figures", [*blocks, Bullets("Assumptions", paper.assumptions)])
+    return published.section(view.spec.published, view.metrics)
 
 
 def _provenance(view: DesignView) -> Section:
@@ -73,6 +68,7 @@ SECTIONS: list[Callable[[DesignView], Section | None]] = [
     outcome.requirements,
     outcome.conflicts,
     _published,
+    rotation,
     price.price,
     _pattern,
     polarization.polarization,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from copol.em_models.gsm.array import at_angles
 from copol.patterns import polarization as algebra
 from copol.patterns.constants import Complex, Real
 from copol.patterns.directions import unit_vectors
@@ -28,7 +29,7 @@ class DesignView:
 
     def __init__(self, array: xr.Dataset, design: Design) -> None:
         self.metrics = design.metrics
-        self.problem = problem = Problem(array, design.specification)
+        self.problem = problem = Problem(design.turned(array), design.specification)
         self.array, self.spec, self.domain = problem.array, problem.spec, problem.domain
         self.weights = port_weights(self.array, design.weights)
         self.band = problem.reference
@@ -68,6 +69,11 @@ class DesignView:
     def worst_direction(self, term: RegionTerm) -> Real:
         row = self.rows[term.requirement.key]
         return unit_vectors(row["theta"], row["phi"])
+
+    def band_at(self, rotations: list[float]) -> Band:
+        """The same array with its elements at other angles."""
+        array = at_angles(self.array, self.array.rotation.copy(data=rotations))
+        return Band(array, self.band.index, self.spec.beam, self.problem.beam, None, self.band)
 
     def covers(self, r: Real, band: Band | None = None) -> np.ndarray:
         """Whether each direction is in the domain and in the data."""

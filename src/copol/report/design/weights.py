@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from matplotlib.colors import Normalize
 
-from copol.patterns.constants import GAIN_PER_VOLT_SQUARED, Real
+from copol.patterns.constants import GAIN_PER_VOLT_SQUARED, Complex, Real
 from copol.report import wording
 from copol.report.canvas import BLUE, GREEN, RED, Canvas, Plot, decibels
 from copol.report.design.view import DesignView
@@ -23,9 +23,8 @@ _PHASE_TICKS = [-180, -90, 0, 90, 180]
 _WEAKEST = -50.0
 
 
-def settings(view: DesignView) -> dict[str, Real]:
-    """The columns of weights.csv after `port`."""
-    weights, power = view.weights, abs(view.weights) ** 2
+def weight_columns(weights: Complex, eirp: float | None) -> dict[str, Real]:
+    power = abs(weights) ** 2
     columns = {
         "real": weights.real,
         "imag": weights.imag,
@@ -33,9 +32,17 @@ def settings(view: DesignView) -> dict[str, Real]:
         "phase_deg": np.where(weights == 0, 0.0, np.angle(weights, deg=True)),
         "power_share": power / power.sum(),
     }
-    if (eirp := view.spec.excitation.eirp) is not None:
+    if eirp is not None:
         # The weights as they stand give a beam field of 1 V.
         columns["power_w"] = power * eirp / GAIN_PER_VOLT_SQUARED
+    return columns
+
+
+def settings(view: DesignView) -> dict[str, Real]:
+    """The columns of weights.csv after `port`."""
+    columns = weight_columns(view.weights, view.spec.excitation.eirp)
+    if view.metrics.get("rotation"):
+        columns["rotation_deg"] = view.array.rotation.values
     return columns | dict(zip(("x_m", "y_m", "z_m"), view.array.position.values.T, strict=True))
 
 

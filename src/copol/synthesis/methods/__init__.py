@@ -8,3 +8,8 @@ METHODS = {
     "fuchs": "copol.synthesis.methods.fuchs",
     "local": "copol.synthesis.methods.local",
 }
+#: Likewise for the elements' angles. Each module has `run(turning) -> angles`.
+ROTATION_METHODS = {
+    "rotation": "copol.synthesis.methods.turning",
+    "echeveste": "copol.synthesis.methods.echeveste",
+}

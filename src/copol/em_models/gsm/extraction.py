@@ -1,0 +1,207 @@
+"""Finding an element's matrix by the means that suits it, with as many waves as it needs."""
+
+import hashlib
+import json
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import spherical_jn
+
+from copol.em_models.array_model import Geometry
+from copol.em_models.elements.cavity_patch import CavityPatch
+from copol.em_models.elements.dielectric_resonator import DielectricResonator
+from copol.em_models.gsm import from_nec, from_openems, from_pattern
+from copol.em_models.gsm.from_pattern import ImportedElement
+from copol.em_models.gsm.sphere import Sphere
+from copol.em_models.gsm.stored import FORMAT_VERSION, ElementMatrix, Origin
+from copol.em_models.nec.rules import broken_rules
+from copol.em_models.nec.structure import Structure
+from copol.em_models.openems import OpenEms, process
+from copol.em_models.openems.job import Job
+from copol.em_models.openems.local import resumable_folder
+from copol.em_models.openems.shapes import probe_offset
+from copol.patterns.constants import SPEED_OF_LIGHT, wavenumber
+from copol.patterns.provenance import hashed, versions
+from copol.spherical.modes import Modes, hankel
+from copol.spherical.scattering import Scattering
+from copol.support.config import BadKey, Document
+from copol.support.units import format_frequency
+
+if TYPE_CHECKING:
+    from copol.em_models.gsm.model import GsmModel
+
+#: How far the singular values of a lossless element's matrix may be from 1.
+UNITARY = {"nec": 0.01, "openems": 0.05}
+_HIGHEST_DEGREE = 26
+_APPROXIMATION = (
+    "Coupling is an approximation: only the isolated pattern is known, and each element is taken "
+    "to be a minimum-scattering antenna. What its structure scatters besides is missing."
+)
+
+Found = tuple[list[Scattering], Origin]
+
+
+def method_for(element: object) -> str:
+    if isinstance(element, ImportedElement):
+        return "minimum_scattering"
+    return "openems" if isinstance(element, CavityPatch | DielectricResonator) else "nec"
+
+
+@dataclass(frozen=True)
+class Extraction:
+    model: "GsmModel"
+    document: Document
+    geometry: Geometry
+    sphere: Sphere
+
+    @property
+    def method(self) -> str:
+        return method_for(self.model.element)
+
+    @cached_property
+    def identity(self) -> dict[str, Any]:
+        """What the true matrix depends on, apart from the frequency."""
+        element = self.model.element
+        keys = element.model_dump(mode="json", exclude_none=True)
+        if isinstance(element, ImportedElement):
+            keys["file"] = [
+                each["sha256"] for each in hashed(element.sources(self.document).files())
+            ]
+        sized = element.sized_by_frequency() or "lambda" in json.dumps(keys)
+        return {
+            "element": keys,
+            "design_frequency": _rounded(SPEED_OF_LIGHT / self.geometry.wavelength)
+            if sized
+            else None,
+            "ground": _rounded(-self.sphere.offset) if self.sphere.grounded else None,
+            "conductivity": self.model.conductivity,
+        }
+
+    @property
+    def key(self) -> str:
+        """A hash that models have in common if they can share a matrix."""
+        model = self.model
+        rest = [model.frequency, model.accuracy_db, model.quality, FORMAT_VERSION]
+        return hashlib.sha256(json.dumps([self.identity, rest]).encode()).hexdigest()[:16]
+
+    @property
+    def degree(self) -> int:
+        """For NEC and patterns, enough for the far field (Song and Chew 2001), and for NEC three
+        more for each digit, which close neighbours need. For openEMS, that of the last wave that
+        a sphere of this size scatters noticeably: each one costs half a run."""
+        size, digits = (
+            wavenumber(self.model.frequency[-1]) * self.sphere.radius,
+            -self.model.accuracy_db / 20,
+        )
+        if self.method == "openems":
+            n = np.arange(1, _HIGHEST_DEGREE + 2)
+            strong = abs(spherical_jn(n, size) / hankel(n, size)) > 10**-digits / 3
+            return int(n[strong].max(initial=2))
+        far = size + 1.8 * digits ** (2 / 3) * np.cbrt(size)
+        return int(np.ceil(far + 3 * digits * (self.method == "nec")))
+
+    def check(self) -> None:
+        if self.degree > (_HIGHEST_DEGREE if self.method != "openems" else 8):
+            across = 2 * self.sphere.radius / self.geometry.shortest
+            raise BadKey(
+                "element",
+                f"it is {across:.3g} wavelengths across, too large for spherical waves",
+                "Check the units of all sizes, raise 'accuracy_db', or use another engine",
+            )
+        if self.method == "openems":
+            self._alone().check(self.document)
+
+    def run(self) -> ElementMatrix:
+        find = {"nec": self._by_nec, "openems": self._by_openems}.get(self.method, self._by_pattern)
+        elements, origin = find()
+        doubts = list(origin.warnings)
+        for frequency, element in zip(self.model.frequency, elements, strict=True):
+            excess = element.gains() - 1
+            worst = abs(excess).max() if origin.lossless else excess.max()
+            if worst > UNITARY.get(self.method, 1e-6):
+                finer = "a finer 'quality'" if self.method == "openems" else "more segments"
+                doubts.append(
+                    f"the element's matrix at {format_frequency(frequency)} breaks the balance of "
+                    f"power by {100 * worst:.2g} % in amplitude. Try {finer}."
+                )
+        origin = replace(origin, warnings=doubts)
+        return ElementMatrix(np.array(self.model.frequency), elements, self.sphere, origin)
+
+    def _by_nec(self) -> Found:
+        model, geometry, sphere = self.model, self.geometry, self.sphere
+        centre = np.array([0, 0, sphere.offset])
+        wires = model.element.wires(geometry.wavelength, geometry.shortest)
+        structure = Structure.of(
+            [wire.placed(-centre, np.eye(3)) for wire in wires], sphere.grounded
+        )
+        modes, weights = (
+            Modes(self.degree, sphere.grounded),
+            model.element.feed_weights(geometry.wavelength),
+        )
+        elements = [
+            from_nec.extract(structure, modes, f, weights, model.element.z0, model.conductivity)
+            for f in model.frequency
+        ]
+        longest = SPEED_OF_LIGHT / model.frequency[0]
+        doubts = broken_rules(structure, geometry.shortest, longest, lambda _: "the element")
+        lossless = not model.conductivity and weights.shape[0] == weights.shape[1]
+        return elements, Origin("nec", self.identity, lossless, versions("PyNEC"), [], doubts)
+
+    def _alone(self) -> OpenEms:
+        model = self.model
+        keys = ("frequency", "element", "quality", "max_periods")
+        return OpenEms.model_validate(
+            {key: getattr(model, key) for key in keys}
+            | {"engine": "openems", "ground": "infinite"}
+            | {"design_frequency": SPEED_OF_LIGHT / self.geometry.wavelength}
+        )
+
+    def _by_openems(self) -> Found:
+        alone = self._alone()
+        with resumable_folder(self.key) as folder:
+            job = Job(alone, self.document, alone.geometry(self.document)).tuned(folder)
+            element, wavelength = job.geometry.element, job.geometry.wavelength
+            raw = from_openems.extract(
+                job.scene, self.sphere.radius, self.degree, alone.max_periods, folder
+            )
+        departure = max(abs(each.matrix - each.reciprocal()).max() for each in raw)
+        elements = [replace(each, matrix=(each.matrix + each.reciprocal()) / 2) for each in raw]
+        notes = [
+            f"The element's matrix is from openEMS on a {alone.quality} mesh. It departed from "
+            f"reciprocity by {departure:.2g}, and was averaged with its reciprocal."
+        ]
+        if isinstance(element, CavityPatch):
+            how = "was sized by simulation to" if job.sizes else "has"
+            notes.append(
+                f"The patch {how} a side of {1e3 * element.sizes(wavelength).length:.5g} mm, with "
+                f"a probe {1e3 * probe_offset(element, wavelength):.4g} mm from the centre."
+            )
+        lossless = not any(
+            body.conductivity for body in (*job.scene.dielectrics, *job.scene.cavities)
+        )
+        return elements, Origin(
+            "openems", self.identity, lossless, {"openEMS": process.version()}, notes
+        )
+
+    def _by_pattern(self) -> Found:
+        model, modes = self.model, Modes(self.degree, self.sphere.grounded)
+        assert isinstance(model.element, ImportedElement)
+        pattern = model.element.pattern(self.document, self.sphere.grounded)
+        doubts: list[str] = []
+        elements, assumed = [], [_APPROXIMATION]
+        for frequency in model.frequency:
+            error = 10 ** (model.accuracy_db / 20) / 3
+            found, more_assumed, more_doubts = from_pattern.extract(
+                pattern, frequency, modes, error
+            )
+            elements.append(
+                Scattering(modes, np.pad(found.matrix, (0, len(modes) - len(found.modes))))
+            )
+            assumed, doubts = list(dict.fromkeys(assumed + more_assumed)), doubts + more_doubts
+        return elements, Origin(self.method, self.identity, False, {}, assumed, doubts)
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.10g}") + 0.0

@@ -1,0 +1,170 @@
+"""The keys of `engine: gsm`."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import xarray as xr
+from pydantic import Field, SerializeAsAny
+
+from copol.em_models.array_model import ArrayModel, Geometry
+from copol.em_models.elements import ELEMENTS
+from copol.em_models.elements.base import Element
+from copol.em_models.gsm.array import ATTRIBUTE, CoupledArray, turns
+from copol.em_models.gsm.extraction import Extraction, method_for
+from copol.em_models.gsm.from_pattern import ImportedElement
+from copol.em_models.gsm.sphere import enclosing_sphere, refuse_overlap
+from copol.em_models.gsm.stored import ElementMatrix, open_matrix
+from copol.em_models.layouts.from_csv import FileName, FromCsv
+from copol.em_models.memory import DEFAULT_LIMIT_GB, Gigabytes, refuse_above
+from copol.patterns.constants import Real
+from copol.patterns.schema import frequency_index, make_array
+from copol.support.config import ANY_CASE, BadKey, Document, by_kind
+from copol.support.errors import InputError
+from copol.support.units import Decibels, Number
+
+_ELEMENTS = {**ELEMENTS, "imported": ImportedElement}
+#: Keys that only one way of finding the matrix uses.
+_KEYS_OF = {"conductivity": "nec", "quality": "openems", "max_periods": "openems"}
+#: Embedded and isolated, two components each, and the copies made while the dataset is checked.
+_BYTES_PER_SAMPLE = 2 * 2 * 2 * 16
+
+
+class GsmModel(ArrayModel):
+    element: Annotated[Element, by_kind(_ELEMENTS), SerializeAsAny()]
+    #: The error in S and in the patterns that leaving waves out may cause.
+    accuracy_db: Annotated[Decibels, Field(ge=-80, le=-20)] = -40.0
+    #: A file that holds this element's matrix already.
+    matrix: FileName | None = None
+    conductivity: Annotated[Number, Field(gt=0, le=1e12)] | None = None
+    quality: Annotated[Literal["draft", "normal", "fine"], ANY_CASE] = "normal"
+    max_periods: Annotated[Number, Field(gt=0)] = 500.0
+    max_memory_gb: Gigabytes = DEFAULT_LIMIT_GB
+
+    def input_files(self, document: Document) -> list[Path]:
+        files = super().input_files(document)
+        if isinstance(self.element, ImportedElement):
+            files += self.element.sources(document).files()
+        return files + ([document.locate(self.matrix)] if self.matrix else [])
+
+    def check(self, document: Document) -> None:
+        extraction = self._extraction(document)
+        for key, method in _KEYS_OF.items():
+            if key in self.model_fields_set and method != extraction.method:
+                raise BadKey(key, f"does not apply to '{self.element.kind}'", "Remove this key")
+        self._refuse_what_is_too_large(extraction.geometry, 0, 0)
+        refuse_overlap(extraction.sphere, extraction.geometry)
+        if self.matrix:
+            self._stored(extraction, document.locate(self.matrix))
+        else:
+            extraction.check()
+
+    def element_key(self, document: Document) -> str | None:
+        return None if self.matrix else self._extraction(document).key
+
+    def characterize(self, document: Document, output: Path) -> None:
+        self._extraction(document).run().save(output)
+
+    def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
+        extraction = self._extraction(document)
+        files = [document.locate(self.matrix)] if self.matrix else finished
+        matrix = self._stored(extraction, files[0]) if files else extraction.run()
+        geometry, ground = extraction.geometry, self.has_infinite_ground()
+        placement = geometry.placement
+        frames = placement.frames @ turns(-placement.rotations)
+        coupled = CoupledArray(matrix, placement.positions, frames, ground, self.accuracy_db)
+        kept = [each.channels for each in coupled.truncations]
+        channels, rank = max(c.outward.shape[1] for c in kept), max(c.rank for c in kept)
+        self._refuse_what_is_too_large(geometry, channels, rank)
+        summary = (
+            f"The array is built from one element's spherical waves up to degree "
+            f"{kept[0].modes.degree}, of which {channels} mixtures are kept for an accuracy of "
+            f"{self.accuracy_db:g} dB."
+        ).replace(" -", " −")
+        provenance = self.provenance(
+            document,
+            assumptions=[*matrix.origin.assumptions, summary],
+            warnings=coupled.doubts(placement.rotations),
+        )
+        theta, phi = self._grid(geometry)
+        array = make_array(
+            frequency=self.frequency,
+            ports=geometry.port_names(),
+            theta=theta,
+            phi=phi,
+            provenance=replace(provenance, versions=matrix.origin.versions | provenance.versions),
+            coupling="included",
+            ground=ground,
+            lost_power=0.0 if matrix.origin.lossless else None,
+            **geometry.port_variables() | coupled.variables(placement.rotations, theta, phi),
+        )
+        about = {
+            "accuracy_db": self.accuracy_db,
+            "elements": len(placement.names),
+            "model": self._portable(geometry),
+        }
+        return matrix.added_to(array).assign_attrs(
+            {ATTRIBUTE: json.dumps(about, ensure_ascii=False)}
+        )
+
+    def _refuse_other_engines(self, key: str, what: str, engines: Sequence[str]) -> None:
+        if "nec" not in engines and (key != "element" or method_for(self.element) == "nec"):
+            super()._refuse_other_engines(key, what, engines)
+
+    def _extraction(self, document: Document) -> Extraction:
+        geometry = self.geometry(document)
+        sphere = enclosing_sphere(geometry, self.has_infinite_ground())
+        return Extraction(self, document, geometry, sphere)
+
+    def _stored(self, extraction: Extraction, path: Path) -> ElementMatrix:
+        """The matrix in a file, if it is of this element and has these frequencies."""
+        matrix, hint = open_matrix(path), "Name another file, or remove this key"
+        for key, value in extraction.identity.items():
+            if matrix.origin.element.get(key) != value:
+                raise BadKey("matrix", f"{path.name} was made for another '{key}'", hint)
+        try:
+            chosen = [frequency_index(matrix.frequency, wanted) for wanted in self.frequency]
+        except InputError as absent:
+            raise BadKey("matrix", f"in {path.name} {absent.cause}", hint) from None
+        scattering = [matrix.scattering[index] for index in chosen]
+        return replace(matrix, frequency=np.array(self.frequency), scattering=scattering)
+
+    def _grid(self, geometry: Geometry) -> tuple[Real, Real]:
+        ground = self.has_infinite_ground()
+        size = enclosing_sphere(geometry, ground).radius
+        # As for NEC: what far neighbours scatter is weak, and needs fewer samples.
+        return self.pattern_grid(
+            max(size, geometry.element_reach(ground), 0.75 * geometry.array_reach(ground))
+        )
+
+    def _refuse_what_is_too_large(self, geometry: Geometry, channels: int, rank: int) -> None:
+        theta, phi = self._grid(geometry)
+        elements, ports = len(geometry.placement.names), len(geometry.port_names())
+        patterns = len(self.frequency) * ports
+        # A lattice has few distinct blocks of translation, and any other layout one for each pair.
+        blocks = 4 * elements if self.layout.kind in ("linear", "grid") else elements**2
+        system = (elements * rank) ** 2 + blocks * channels**2 + 4 * elements * channels * ports
+        refuse_above(
+            self.max_memory_gb,
+            _BYTES_PER_SAMPLE * patterns * self.stored_directions(theta, phi) + 16 * system,
+            f"{elements:,} elements and {patterns:,} patterns at {phi[1]:g}° steps",
+            "Check the units of all sizes, use fewer frequencies or a larger 'pattern_step'",
+        )
+
+    def _portable(self, geometry: Geometry) -> dict[str, Any]:
+        own = {"accuracy_db", "matrix", "max_memory_gb", "description"}
+        keys = self.model_dump(mode="json", exclude_unset=True, exclude_none=True, exclude=own)
+        if isinstance(self.layout, FromCsv) or "layout" not in keys:
+            placement = geometry.placement
+            lift = self.ground.height.metres(geometry.wavelength) if self.ground else 0.0
+            keys["layout"] = {
+                "kind": "list",
+                "positions": (placement.positions - [0, 0, lift]).tolist(),
+                "normals": placement.frames[..., 2].tolist(),
+                "names": placement.names,
+                "rotations": placement.rotations.tolist(),
+            }
+        return keys

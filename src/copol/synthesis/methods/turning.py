@@ -1,0 +1,234 @@
+"""Element angles by L-BFGS on p-norms of rising p, with an augmented Lagrangian for the limits.
+
+Between stages the true peaks are found. They join the samples, and each limit's norm is shifted
+to agree with its true maximum. Seeded starts race, and the worse ones drop out stage by stage.
+Costs are natural logarithms of powers.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import minimize
+
+from copol.patterns.constants import Mask, Real
+from copol.support import progress
+from copol.synthesis.quadrature import quadrature
+from copol.synthesis.rotation_fields import Cost, Probe, State, Turning, soft_maximum
+from copol.synthesis.terms import RegionTerm
+
+_STARTS = 8
+#: p on powers, iterations, and the share of the starts that is still in the race.
+_STAGES = (
+    (3, 25, 1.0),
+    (8, 30, 1.0),
+    (16, 40, 0.4),
+    (32, 40, 0.2),
+    (64, 50, 0.1),
+    (128, 50, 0.1),
+    (256, 40, 0.1),
+    (256, 30, 0.1),
+)
+#: From this p on, the samples between the sparse ones matter.
+_SHARP = 16
+_PENALTY = 4.0
+_PER_DB = np.log(10) / 10
+#: How far inside the limits to aim, and what missing one costs against the goal in a ranking.
+_MARGIN, _MISS = 0.02 * _PER_DB, 5.0
+#: Samples above this share of the highest level are worked on.
+_NEAR_THE_TOP = 0.4
+_ROUNDING_STAGES, _STEP_TRIALS = 6, 120
+
+
+@dataclass(frozen=True)
+class _Trial:
+    angles: Real
+    multipliers: Real
+    #: The true goal, and then each limit's true excess.
+    worst: Real
+    #: For each term, the directions to work on.
+    directions: list[Real]
+
+    @property
+    def miss(self) -> float:
+        return float(np.maximum(self.worst[1:], 0).sum())
+
+    @property
+    def score(self) -> float:
+        return float(self.worst[0] + _MISS * self.miss)
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """Meeting the limits comes first."""
+        return self.miss > _MARGIN, self.score
+
+
+class _Search:
+    """Group 0 is the goal, and each limit is one more."""
+
+    def __init__(self, turning: Turning) -> None:
+        problem, self.turning = turning.problem, turning
+        regions = turning.regions
+        self.terms = [term for term in regions if term.requirement.role != "reported"]
+        limits = list(
+            dict.fromkeys(t.requirement for t in self.terms if t.requirement.role == "limit")
+        )
+        self.limits = len(limits)
+        #: The probes of a goal that is no peak over a region.
+        self.fixed: list[Probe] = turning.gain_probes() if problem.spec.goal == "gain" else []
+        self.sums = problem.spec.goal == "sidelobe_power"
+        for term in regions if self.sums else ():
+            if term.requirement.role == "reported" and term.requirement.key.startswith("sidelobes"):
+                self.fixed.append(turning.probe(term, *quadrature(term.search)))
+        self.groups = [0] * len(self.fixed) + [
+            limits.index(t.requirement) + 1 if t.requirement in limits else 0 for t in self.terms
+        ]
+
+    @cached_property
+    def dense(self) -> list[Probe]:
+        return [self.turning.probe(term, term.search.directions) for term in self.terms]
+
+    @cached_property
+    def sparse(self) -> list[Probe]:
+        return [self.turning.probe(t, t.search.directions[t.search.sparse(2)]) for t in self.terms]
+
+    def probes(self, trial: _Trial, p: float) -> list[Probe]:
+        if p < _SHARP:
+            return self.fixed + self.sparse
+        pairs = zip(self.terms, trial.directions, strict=True)
+        return self.fixed + [self.turning.probe(term, r) for term, r in pairs]
+
+    def norms(self, levels: list[Real], p: float) -> tuple[Real, list[Real]]:
+        """Of each group, and each probe's shares in its group's."""
+        values, shares = np.zeros(self.limits + 1), list(levels)
+        for group in set(self.groups):
+            members = [n for n, own in enumerate(self.groups) if own == group]
+            power = 1 if self.sums and group == 0 else p
+            values[group], found = soft_maximum([levels[n] for n in members], power)
+            for n, share in zip(members, found, strict=True):
+                shares[n] = share
+        return values, shares
+
+    def judge(self, angles: Real, multipliers: Real, refine: bool = True) -> _Trial:
+        state = self.turning.at(angles)
+        levels, directions = [state.levels(probe) for probe in self.fixed], []
+        for term, dense in zip(self.terms, self.dense, strict=True):
+            found, r = state.levels(dense), term.search.directions
+            floor = _NEAR_THE_TOP * (min(found.max(), 1) if term.limit else found.max())
+            chosen = np.union1d(term.search.sparse(2), np.flatnonzero(found > floor))
+            directions.append(r[chosen])
+            if refine:
+                peaks = term.search.peaks(self._level(state, term), found, floor)
+                directions[-1] = np.concatenate([r[chosen], peaks.directions])
+                found = np.append(found, peaks.values)
+            levels.append(found.max(keepdims=True))
+        return _Trial(angles, multipliers, self.norms(levels, 1e9)[0], directions)
+
+    def _level(self, state: State, term: RegionTerm) -> Callable[[Real], Real]:
+        return lambda r: state.levels(self.turning.probe(term, r))
+
+    def cost(self, trial: _Trial, probes: list[Probe], p: float) -> Cost:
+        state = self.turning.at(trial.angles)
+        shift = trial.worst - self.norms([state.levels(probe) for probe in probes], p)[0]
+
+        def lagrangian(levels: list[Real]) -> tuple[float, list[Real]]:
+            values, shares = self.norms(levels, p)
+            pulls = self.pulls(trial, values + shift)
+            factors = np.concatenate([[1.0], pulls])[self.groups]
+            value = values[0] + (pulls**2).sum() / (2 * _PENALTY)
+            return value, [factor * share for factor, share in zip(factors, shares, strict=True)]
+
+        return lagrangian
+
+    @staticmethod
+    def pulls(trial: _Trial, values: Real) -> Real:
+        return np.maximum(trial.multipliers + _PENALTY * (values[1:] + _MARGIN), 0)
+
+    def stage(self, trial: _Trial, p: float, iterations: int, free: Mask | None = None) -> _Trial:
+        probes, angles = self.probes(trial, p), trial.angles.copy()
+        cost, moving = self.cost(trial, probes, p), slice(None) if free is None else free
+
+        def objective(values: Real) -> tuple[float, Real]:
+            angles[moving] = values
+            value, gradient = self.turning.at(angles).cost(probes, cost)
+            return value, gradient()[moving]
+
+        options = {"maxiter": iterations, "maxfun": 2 * iterations, "maxcor": 30, "ftol": 1e-9}
+        found = minimize(
+            objective, angles[moving].copy(), jac=True, method="L-BFGS-B", options=options
+        )
+        angles[moving] = found.x
+        after = self.judge(angles, trial.multipliers, refine=2 * p >= _SHARP)
+        return replace(after, multipliers=self.pulls(trial, after.worst))
+
+    def on_steps(self, trial: _Trial, step: float) -> _Trial:
+        """Fix the angles that are nearest to a step, let the others make up for it, and so on."""
+
+        def rounded(angles: Real) -> Real:
+            return np.round(angles / step) * step
+
+        plain = self.judge(rounded(trial.angles), trial.multipliers)
+        free = np.ones(len(trial.angles), bool)
+        for left in np.linspace(len(free), 0, _ROUNDING_STAGES + 1)[1:-1].astype(int):
+            off = np.where(free, abs(trial.angles - rounded(trial.angles)), -1)
+            free[np.argsort(off, kind="stable")[: len(free) - left]] = False
+            angles = np.where(free, trial.angles, rounded(trial.angles))
+            if free.any():
+                trial = self.stage(self.judge(angles, trial.multipliers), 2 * _SHARP, 20, free)
+        found = [plain, self.judge(rounded(trial.angles), trial.multipliers)]
+        for _ in range(3):
+            found.append(self._single_steps(min(found, key=lambda t: t.rank), step))
+        return min(found, key=lambda each: each.rank)
+
+    def _single_steps(self, trial: _Trial, step: float) -> _Trial:
+        """Turn one element at a time by a step, in the order of the gradient, while that helps."""
+        probes, angles = self.probes(trial, _SHARP), trial.angles
+        # A steep penalty, since no later stage will pull a missed limit back.
+        cost = self.cost(
+            replace(trial, multipliers=trial.multipliers + _MISS * (trial.miss > 0)), probes, 64
+        )
+        value, gradient = self.turning.at(angles).cost(probes, cost)
+        slope, untried = gradient(), np.ones(len(angles), bool)
+        for _ in range(min(_STEP_TRIALS // 3, len(angles))):
+            element = int(np.argmax(abs(slope) * untried))
+            untried[element], moved = False, angles.copy()
+            moved[element] -= step * np.sign(slope[element])
+            other, gradient = self.turning.at(moved).cost(probes, cost)
+            if other < value:
+                angles, value, slope = moved, other, gradient()
+        return self.judge(angles, trial.multipliers)
+
+
+def starts(turning: Turning, count: int) -> list[Real]:
+    """The first is the array as modelled, shaken a little: aligned elements are a saddle point."""
+    generator = np.random.default_rng(turning.problem.spec.seed)
+    # Where the phase follows, every angle serves the beam equally well.
+    wide = np.pi if turning.feed.following.any() else 0.4
+    spreads = [0.1, *[wide] * (count - 1)]
+    return [turning.start + generator.normal(0, each, len(turning.start)) for each in spreads]
+
+
+def run(turning: Turning) -> Real:
+    spec, search = turning.problem.spec, _Search(turning)
+    count, none = spec.starts or _STARTS, np.zeros(search.limits)
+    racing = [search.judge(angles, none, refine=False) for angles in starts(turning, count)]
+    best = search.judge(turning.start, none)
+    sizes = [int(np.ceil(share * count)) for _, _, share in _STAGES]
+    with progress.task("Turning the elements", sum(sizes)) as advance:
+        for (p, iterations, _), size in zip(_STAGES, sizes, strict=True):
+            racing = sorted(racing, key=_promise(racing))[:size]
+            for number, trial in enumerate(racing):
+                racing[number] = search.stage(trial, p, iterations)
+                advance()
+            if p >= _SHARP:
+                best = min(best, *racing, key=lambda trial: trial.rank)
+    if spec.rotation and spec.rotation.step:
+        best = search.on_steps(best, np.radians(spec.rotation.step))
+    return best.angles
+
+
+def _promise(trials: list[_Trial]) -> Callable[[_Trial], float]:
+    """The goal that each would have on the limits, at the price that they usually have."""
+    prices = np.median([trial.multipliers for trial in trials], axis=0)
+    return lambda trial: float(trial.worst[0] + prices @ trial.worst[1:])

@@ -1,0 +1,132 @@
+"""A design by turning the elements: the angles, then the ordinary verification at those angles."""
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from copol.em_models.gsm.array import CoupledArray, portable_model
+from copol.patterns.constants import Complex, Real
+from copol.support.config import BadKey
+from copol.support.errors import InputError
+from copol.synthesis.baselines import baseline
+from copol.synthesis.design import Design, Status
+from copol.synthesis.methods import ROTATION_METHODS
+from copol.synthesis.methods.result import Result
+from copol.synthesis.problem import Problem
+from copol.synthesis.rotation_fields import Turning, UniformFeed
+from copol.synthesis.rotation_keys import Rotation
+from copol.synthesis.verdict import verdict
+from copol.synthesis.verification import decibels
+
+#: Angles are given to this many decimals of a degree, and verified as given.
+_DECIMALS = 3
+_UNTURNED = "The elements as modelled, at uniform amplitude"
+_UNCOUPLED = "Angles found without coupling, evaluated with it, at uniform amplitude"
+_ALONE = "This design's angles at uniform amplitude"
+
+
+def design_by_rotation(
+    problem: Problem, design_with: Callable[[Problem, Result | None], Design]
+) -> Design:
+    """`design_with` verifies a result on a problem, or first finds one if it is given None."""
+    spec, document = problem.spec, problem.loaded.document
+    keys = spec.rotation or Rotation()
+    method = str(spec.method) if spec.method in ROTATION_METHODS else "rotation"
+    array: CoupledArray = document.checked(lambda: _coupled_array(problem))
+    feed = UniformFeed.of(problem, array)
+
+    def find(coupled: bool) -> tuple[Real, int]:
+        turning = Turning(problem, array, coupled)
+        found = document.checked(lambda: import_module(ROTATION_METHODS[method]).run(turning))
+        return _as_built(np.degrees(found), keys.step), turning.evaluations
+
+    # What is left of the specification once the angles are known.
+    rest = {"rotation": None, "baselines": spec.baselines and keys.weights}
+    rest |= {"method": None} if spec.method in ROTATION_METHODS else {}
+    loaded = replace(problem.loaded, spec=spec.model_copy(update=rest))
+
+    def uniform(angles: Real) -> tuple[Problem, Complex]:
+        unchanged = np.array_equal(angles, problem.array.rotation.values)
+        turned = problem if unchanged else Problem(array.turned(problem.array, angles), loaded)
+        weights = feed(np.radians(angles))
+        x = weights if turned.feed is None else np.linalg.pinv(turned.feed) @ weights
+        return turned, x
+
+    def compared(name: str, description: str, angles: Real) -> dict[str, Any]:
+        turned, x = uniform(angles)
+        cross = decibels(abs(turned.reference.cross @ turned.normalized(x)))
+        own = {"beam_cross_polarization_db": cross, "rotations": angles.tolist()}
+        return baseline(turned, name, description, x) | own
+
+    angles, evaluations = find(coupled=True)
+    unturned = compared("unturned", _UNTURNED, problem.array.rotation.values)
+    others = [unturned] if spec.baselines else []
+    if spec.baselines:
+        others.append(compared("uncoupled angles", _UNCOUPLED, find(coupled=False)[0]))
+    turned = Problem(array.turned(problem.array, angles), loaded)
+    if keys.weights and spec.baselines:
+        others.append(compared("angles alone", _ALONE, angles))
+    design = design_with(turned, None if keys.weights else Result(feed(np.radians(angles))))
+
+    metrics = design.metrics
+    metrics["rotation"] = {
+        "method": method,
+        "evaluations": evaluations,
+        "angles": angles.tolist(),
+        "phase_follows": bool(feed.following.any()),
+        "weights_method": metrics["method"] if keys.weights else None,
+        "unturned_gain_dbi": unturned["realized_gain_dbi"],
+        "gain_given_up_db": unturned["realized_gain_dbi"] - metrics["realized_gain_dbi"],
+        "model": portable_model(turned.array),
+    }
+    metrics["method"] = method
+    metrics["baselines"] = others + metrics["baselines"]
+    stated = spec.model_dump(mode="json", exclude_none=True, exclude={"published"})
+    metrics["provenance"]["specification"] = stated
+    rotation = xr.Variable("port", angles, {"units": "degree"})
+    return replace(
+        _without_proofs(design),
+        weights=design.weights.assign_coords(rotation=rotation),
+    )
+
+
+def _without_proofs(design: Design) -> Design:
+    """What a convex method proves holds for these angles only, and others may do better."""
+    metrics = design.metrics
+    status: Status = "local" if metrics["met"] else "not_met"
+    metrics |= {
+        "status": status,
+        "goal": metrics["goal"] | {"bound_db": None, "duality_gap_db": None},
+    }
+    metrics["verdict"] = verdict(metrics)
+    return replace(design, status=status, metrics=json.loads(json.dumps(metrics, default=float)))
+
+
+def _as_built(degrees: Real, step: float | None) -> Real:
+    """Within −180..180, and on the step."""
+    degrees = np.round(degrees / step) * step if step else degrees.round(_DECIMALS)
+    return np.asarray((180 - (180 - degrees) % 360).round(9) + 0.0)
+
+
+def _coupled_array(problem: Problem) -> CoupledArray:
+    key = "rotation" if problem.spec.rotation else "method"
+    try:
+        array = CoupledArray.of(problem.array)
+        array.refuse_if_changed(problem.array)
+    except InputError as error:
+        raise BadKey(key, error.cause, error.hint) from None
+    if array.ports > 1:
+        raise BadKey(
+            key,
+            f"each element has {array.ports} ports, and turning is for elements with one",
+            "Give the element a 'polarization', or leave this key out",
+        )
+    if problem.spec.beam.polarization == "any":
+        cause = "'any' would change as the elements turn"
+        raise BadKey(("beam", "polarization"), cause, "Name a polarization")
+    return array
