@@ -14,20 +14,27 @@ if TYPE_CHECKING:
     from copol.patterns.checks import check_array
     from copol.patterns.fields import far_field
     from copol.patterns.store import open_array, save_array
-    from copol.synthesis.run import synthesize
     from copol.synthesis.design import Design, open_design
+    from copol.synthesis.evaluation import evaluate
+    from copol.synthesis.families.dataset import open_family, save_family
+    from copol.synthesis.families.run import synthesize_family
+    from copol.synthesis.run import synthesize
 
 # Loaded on first use, so that `copol --help` does not wait for numpy.
 _HOMES = {
     "Design": "copol.synthesis.design",
     "check_array": "copol.patterns.checks",
+    "evaluate": "copol.synthesis.evaluation",
     "far_field": "copol.patterns.fields",
     "open_array": "copol.patterns.store",
     "open_design": "copol.synthesis.design",
+    "open_family": "copol.synthesis.families.dataset",
     "read": "copol.formats",
     "save_array": "copol.patterns.store",
+    "save_family": "copol.synthesis.families.dataset",
     "simulate": "copol.em_models",
     "synthesize": "copol.synthesis.run",
+    "synthesize_family": "copol.synthesis.families.run",
 }
 
 __all__ = [
@@ -36,13 +43,17 @@ __all__ = [
     "Design",
     "InputError",
     "check_array",
+    "evaluate",
     "far_field",
     "open_array",
     "open_design",
+    "open_family",
     "read",
     "save_array",
+    "save_family",
     "simulate",
     "synthesize",
+    "synthesize_family",
 ]
 
 

@@ -60,6 +60,8 @@ class PortFields:
         #: k times the place that each pattern radiates from.
         self._centres = wavenumber(self.frequency) * array.position.values + offsets
         missing = np.isnan(samples)
+        #: The largest stored component of any port.
+        self.strongest = float(np.fmax.reduce(abs(samples), axis=None, initial=0.0))
         #: Whether E_θ and E_φ are in the data at all. One that is not is returned as NaN.
         self.components: Mask = np.asarray(~missing.all(axis=(0, 1, 3)))
         self._missing: np.ndarray = missing[:, :, self.components].sum(axis=2) > 0

@@ -2,6 +2,7 @@
 
 from copol.report.array.sections import write_array_report
 from copol.report.design.folder import write_design
+from copol.report.family.folder import write_family
 from copol.report.index import write_index
 
-__all__ = ["write_array_report", "write_design", "write_index"]
+__all__ = ["write_array_report", "write_design", "write_family", "write_index"]

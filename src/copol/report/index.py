@@ -65,6 +65,8 @@ def _design_row(item: _Listed) -> Row:
     metrics = item.metrics
     status, tone = wording.STATUSES[metrics["status"]]
     remarks = ["superdirective"] * metrics["superdirective"]
+    if "members" in metrics:
+        remarks.insert(0, f"worst of {wording.count(metrics['members'], 'member')}")
     if metrics["warnings"]:
         remarks.append(wording.count(len(metrics["warnings"]), "warning"))
     if metrics["tolerance"] and metrics["tolerance"]["yield"] is not None:

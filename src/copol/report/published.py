@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from copol.report.page import Cell
+from copol.report.page import Block, Bullets, Cell, Section, Table, Text
 from copol.report.wording import UNKNOWN, level, number, short
 from copol.synthesis.published import Published, PublishedFigure
 
@@ -31,6 +31,19 @@ def _agreement(figure: PublishedFigure) -> float:
     return 0.5 if figure.value == round(figure.value) and abs(figure.value) >= 10 else 0.1
 
 
+def section(paper: Published | None, metrics: Mapping[str, Any]) -> Section | None:
+    if paper is None:
+        return None
+    blocks: list[Block] = [Text(paper.citation)]
+    if paper.figures:
+        blocks.append(Table(HEAD, comparison(paper, metrics), words=(0, 4)))
+    return Section("Published figures", [*blocks, Bullets("Assumptions", paper.assumptions)])
+
+
+def _with_deviation(text: str, deviation: float | None) -> str | Cell:
+    return text if deviation is None else Cell(text, f"±\xa0{number(deviation)}")
+
+
 def comparison(published: Published, metrics: Mapping[str, Any]) -> list[list[str | Cell]]:
     """Rows under `HEAD`."""
     rows: list[list[str | Cell]] = []
@@ -40,9 +53,12 @@ def comparison(published: Published, metrics: Mapping[str, Any]) -> list[list[st
         reason = figure.note or ("" if metrics["met"] else "The design does not meet its limits.")
         rows.append(
             [
-                figure.label,
-                short(figure.value, unit, 6),
-                level(computed, unit) if unit else number(computed),
+                Cell(figure.label, figure.case) if figure.case else figure.label,
+                _with_deviation(short(figure.value, unit, 6), figure.deviation),
+                _with_deviation(
+                    level(computed, unit) if unit else number(computed),
+                    figure.statistics(metrics).get("deviation"),
+                ),
                 UNKNOWN if computed is None else number(computed - figure.value, 2, unit[:2]),
                 Cell(verdict, reason, _TONES[verdict]),
             ]

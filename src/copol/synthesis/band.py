@@ -52,8 +52,7 @@ class Band:
         state = self.state(theta, phi)
         self.require_measured(state, ("beam", "polarization"))
         co = project(state, at_beam[None])[0]
-        strongest = max(np.nanmax(abs(np.nan_to_num(array[e].values[index]))) for e in _COMPONENTS)
-        if not np.linalg.norm(co) > _NOTHING * strongest * self.scale:
+        if not np.linalg.norm(co) > _NOTHING * self.port_fields.strongest * self.scale:
             raise BadKey(
                 "beam",
                 f"the array radiates no field of polarization "
@@ -113,9 +112,6 @@ class Band:
             return min(lobe / 8, max(stored / 4, 0.05), 0.5, 45 / len(self.port_fields.ports))
         # Coupling and platforms add ripple that only the stored grid knows of.
         return min(lobe / 4, max(stored, 0.5), 2.0)
-
-
-_COMPONENTS = ("e_theta", "e_phi")
 
 
 def project(state: Complex, fields: Complex) -> Complex:

@@ -10,7 +10,7 @@ from copol.patterns.schema import is_absolute
 from copol.synthesis.problem import Problem
 from copol.synthesis.region_keys import build_region
 from copol.synthesis.search import Search
-from copol.synthesis.shapes import Outside, Union, domain_angles
+from copol.synthesis.shapes import domain_angles, rest_of
 from copol.synthesis.terms import RegionTerm, Requirement
 from copol.synthesis.verification import Outcome, decibels, outcome_of, verify
 
@@ -101,7 +101,7 @@ def highest_elsewhere(problem: Problem, x: Complex) -> Outcome | None:
     masked = [entry.region for entry in problem.spec.sidelobes]
     masked += [entry.region for entry in problem.spec.shape if entry.max_db is not None]
     regions = [build_region(region, domain, problem.beam, ()) for region in masked]
-    search = Search(Outside(Union(tuple(regions)), domain), domain, band.search_step(domain))
+    search = Search(rest_of(domain, regions), domain, band.search_step(domain))
     covered = band.port_fields.covers(*domain_angles(domain, search.directions))
     if len(covered) == 0 or not covered.all():
         return None

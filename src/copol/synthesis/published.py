@@ -38,7 +38,14 @@ class PublishedFigure(Section):
     case: Name | None = None
     deviation: Annotated[Number, Field(ge=0)] | None = None
 
+    def statistics(self, metrics: Mapping[str, Any]) -> Mapping[str, float | None]:
+        """Over the members of its case. Empty for a single design."""
+        cases = (case for case in metrics.get("statistics", ()) if case["case"] == self.case)
+        return next((case["figures"].get(self.metric, {}) for case in cases), {})
+
     def computed(self, metrics: Mapping[str, Any]) -> float | None:
+        if "statistics" in metrics:
+            return self.statistics(metrics).get("mean")
         value = metrics.get(self.metric)
         if match := _OF_AN_ENTRY.fullmatch(self.metric):
             row = next(row for row in metrics["requirements"] if row["key"] == match[1])

@@ -279,3 +279,10 @@ class Outside(Shape):
         turns = [0, 180] if isinstance(self.domain, Arc) else np.arange(20, 360, 60)
         turn = np.radians(turns)[:, None, None]
         return moved(r, distance * (np.cos(turn) * first + np.sin(turn) * second))
+
+
+def rest_of(domain: Domain, regions: list[Shape]) -> Shape:
+    """What lies in none of the regions, with its edges."""
+    if len(regions) == 1 and isinstance(regions[0], Outside):
+        return regions[0].inner  # far quicker to sample than the outside of an outside
+    return Outside(Union(tuple(regions)), domain)

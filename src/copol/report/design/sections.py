@@ -17,7 +17,7 @@ from copol.report.design import (
 )
 from copol.report.design.rotation import rotation
 from copol.report.design.view import DesignView
-from copol.report.page import Block, Bullets, Cell, Facts, Figures, Page, Section, Table, Text
+from copol.report.page import Cell, Facts, Figures, Page, Section
 
 
 def design_page(view: DesignView, name: str) -> Page:

@@ -17,7 +17,7 @@ from copol.synthesis.masks import LimitMask
 from copol.synthesis.methods.comisso_steps import Cost
 from copol.synthesis.problem import Problem
 from copol.synthesis.region_keys import build_region
-from copol.synthesis.shapes import Arc, Domain, Outside, Union
+from copol.synthesis.shapes import Arc, Domain, Union, rest_of
 from copol.synthesis.specification import Comisso, Table
 from copol.synthesis.states import is_circular
 from copol.synthesis.terms import RegionTerm
@@ -44,10 +44,10 @@ class Grid:
                 "domain", f"this method fits the whole domain, and {error.cause}", error.hint
             )
         domain, entries = problem.domain, problem.spec.sidelobes
-        regions = Union(tuple(build_region(e.region, domain, problem.beam, ()) for e in entries))
+        regions = [build_region(entry.region, domain, problem.beam, ()) for entry in entries]
         #: Both hold the edge that they share.
-        self.sidelobes: Mask = regions.contains(self.r)
-        self.main_lobe: Mask = Outside(regions, domain).contains(self.r)
+        self.sidelobes: Mask = Union(tuple(regions)).contains(self.r)
+        self.main_lobe: Mask = rest_of(domain, regions).contains(self.r)
         if not self.main_lobe.any():
             raise BadKey(_STEP, "no sample falls in the main lobe", "Take a smaller step")
 

@@ -63,17 +63,14 @@ def descend(fields: Complex, runs: Sequence[Descent]) -> Iterator[Descent]:
     """
     samples, components, inputs = fields.shape
     flat = fields.reshape(-1, inputs)
-    forward, backward = np.ascontiguousarray(flat.T), flat.conj()
-    if len(runs) == 1:
-        forward = flat.T  # for a single vector this order is the faster
     active = [(run, _Sweeps(run.cost)) for run in runs]
     while active:
         targets = np.array([run.cost.target for run, _ in active])
         while not any(run.finished for run, _ in active):
             weights = np.array([run.weights for run, _ in active])
-            pattern = (weights @ forward).reshape(len(active), samples, components)
+            pattern = (weights @ flat.T).reshape(len(active), samples, components)
             overlaps = _take_phases(pattern, targets)
-            pulls = pattern.reshape(len(active), -1) @ backward
+            pulls = (np.conj(pattern, out=pattern).reshape(len(active), -1) @ flat).conj()
             for (run, sweeps), overlap, g in zip(active, overlaps, pulls, strict=True):
                 run.history.append(sweeps.value(run.weights, float(overlap)))
                 if not run.finished:

@@ -1,0 +1,1 @@
+"""The folder and page of a family of designs."""

@@ -1,0 +1,175 @@
+"""The patterns of several members in one figure, along θ and along φ."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from copol.patterns import polarization as algebra
+from copol.patterns.constants import Complex, Real
+from copol.patterns.directions import unit_vectors
+from copol.report import wording
+from copol.report.canvas import SERIES, Canvas, Plot, decibels, label_text, set_angles
+from copol.report.family.figures import SCAN
+from copol.report.family.view import MOST_SERIES, FamilyView
+from copol.synthesis.families.members import CASE
+from copol.synthesis.families.summary import cases
+from copol.synthesis.problem import Problem
+from copol.synthesis.shapes import Arc
+from copol.synthesis.terms import RegionTerm
+
+_MOST_BEAMS = 16
+#: A cone of constant θ nearer to a pole than this, in degrees, hardly leaves the main lobe.
+_NEAR_A_POLE = 20.0
+
+
+@dataclass(frozen=True)
+class _Cut:
+    name: str
+    #: `theta` or `phi`, whichever runs along it.
+    along: str
+    fixed: float
+    angles: Real
+
+    @property
+    def directions(self) -> tuple[Real, Real]:
+        fixed = np.full(len(self.angles), self.fixed)
+        return (self.angles, fixed) if self.along == "theta" else (fixed, self.angles)
+
+    @property
+    def place(self) -> str:
+        return f"{'φ' if self.along == 'theta' else 'θ'} = {wording.short(self.fixed, '°')}"
+
+    @property
+    def axis_label(self) -> str:
+        return f"{'θ' if self.along == 'theta' else 'φ'} (°) at {self.place}"
+
+
+def pattern_cuts(view: FamilyView) -> Iterator[Plot]:
+    yield from _scanned(view) if any(map(view.varies, SCAN)) else _compared(view)
+
+
+def _scanned(view: FamilyView) -> Iterator[Plot]:
+    """For each case, the beams in the middle row and the middle column of the scan."""
+    every = cases(view.family)
+    for index, (_, part) in enumerate(every, 1):
+        middle = {dim: (size - 1) // 2 for dim, size in part["number"].sizes.items()}
+        centre = int(part["number"].isel(middle))
+        for cut in _cuts(view.problem(centre), is_scanned=view.varies("phi")):
+            if not view.varies(cut.along) or cut.name == "across":
+                continue
+            row = part["number"].isel({d: n for d, n in middle.items() if d != cut.along}).values
+            numbers = _some(row, _MOST_BEAMS)
+            colours = matplotlib.colormaps["viridis"](np.linspace(0, 0.85, len(numbers)))
+            styles = [{"color": colour, "linewidth": 0.7} for colour in colours]
+            first, last = (view.label(numbers[end], [cut.along]) for end in (0, -1))
+            rest = view.label(centre, [d for d in view.dims if d not in SCAN and view.varies(d)])
+            caption = (
+                f"{len(numbers)} beams from {first} (dark) to {last} (light), cut at {cut.place}"
+                f"{f': {rest}' if rest else ''}. Each is against its own co-polar beam field."
+            )
+            name = f"cut_{cut.name}{f'_{index}' * (len(every) > 1)}"
+            yield _levels(view, cut, numbers, styles).finish(name, caption)
+
+
+def _compared(view: FamilyView) -> Iterator[Plot]:
+    """A few members that share a beam direction, or as near to that as the cases allow."""
+    numbers = view.family["number"]
+    if view.varies("seed"):
+        numbers = numbers.isel(seed=0)
+    chosen = _some(numbers.values.ravel(), MOST_SERIES)
+    named = [dim for dim in view.dims if view.varies(dim) or dim == CASE]
+    styles = [
+        {**style, "label": label_text(view.label(number, named) or "The design", 34)}
+        for number, style in zip(chosen, SERIES, strict=False)
+    ]
+    which = f"{len(chosen)} of the members" if len(chosen) < len(view.members) else "the members"
+    for cut in _cuts(view.problem(chosen[0]), is_scanned=False):
+        caption = f"The patterns of {which} at {cut.place}, each against its co-polar beam field."
+        yield _levels(view, cut, chosen, styles).finish(f"cut_{cut.name}", caption)
+        if "axial_ratio_db" in view.headlines and (canvas := _ratios(view, cut, chosen, styles)):
+            caption = f"Their axial ratio at {cut.place}, in the cross-polarization regions."
+            yield canvas.finish(f"axial_ratio_{cut.name}", caption)
+
+
+def _some(numbers: np.ndarray, most: int) -> list[int]:
+    places = np.linspace(0, len(numbers) - 1, min(len(numbers), most)).round().astype(int)
+    return [int(number) for number in numbers[places]]
+
+
+def _cuts(problem: Problem, is_scanned: bool) -> list[_Cut]:
+    """Half a turn about the beam each way, or the domain if that is a cut."""
+    step = min(0.25, problem.reference.search_step(problem.domain) / 3)
+
+    def between(first: float, last: float) -> Real:
+        return np.linspace(first, last, 1 + int(np.ceil((last - first) / step)))
+
+    if isinstance(problem.domain, Arc):
+        return [_Cut("theta", "theta", problem.domain.phi, between(*problem.domain.theta))]
+    theta, phi = problem.beam
+    middle = 90 * round(theta / 90) if abs(theta % 90 - 45) > 15 else theta
+    cuts = [_Cut("theta", "theta", phi, between(middle - 90, middle + 90))]
+    if abs(np.sin(np.radians(theta))) > np.sin(np.radians(_NEAR_A_POLE)) or is_scanned:
+        return [*cuts, _Cut("phi", "phi", theta, between(phi - 90, phi + 90))]
+    return cuts if theta % 180 else [*cuts, _Cut("across", "theta", phi + 90, cuts[0].angles)]
+
+
+def _field(view: FamilyView, cut: _Cut, number: int) -> Complex:
+    """(angle, θ or φ), NaN outside the domain and the data."""
+    problem, (theta, phi) = view.problem(number), cut.directions
+    fields = problem.reference.port_fields
+    inside = problem.domain.contains(unit_vectors(theta, phi)) & fields.covers(theta, phi)
+    field = np.full((len(theta), 2), np.nan, complex)
+    field[inside] = fields.total(view.weights[number], theta[inside], phi[inside])
+    return field
+
+
+def _levels(
+    view: FamilyView, cut: _Cut, numbers: Sequence[int], styles: Sequence[dict[str, Any]]
+) -> Canvas:
+    """Co- and cross-polar; E_θ and E_φ where the method fits E_θ, or the data has only one."""
+    problem = view.problem(numbers[0])
+    fits_theta = problem.spec.comisso and problem.spec.comisso.component == "theta"
+    is_spherical = fits_theta or not problem.reference.port_fields.components.all()
+    canvas, highest, drawn = Canvas((1.35, 1.35)), 0.0, np.zeros(len(cut.angles), bool)
+    for number, style in zip(numbers, styles, strict=True):
+        parts = list(_field(view, cut, number).T)
+        if not is_spherical:
+            state = view.problem(number).reference.state(*cut.directions)
+            parts = [algebra.component(s, *parts) for s in (state, algebra.orthogonal(state))]
+        for axes, part in zip(canvas.panels, parts, strict=True):
+            axes.plot(cut.angles, np.maximum(decibels(part), -140), **style)
+            highest = np.fmax.reduce(decibels(part), initial=highest)
+            drawn |= np.isfinite(part)
+    sidelobe = np.fmin.reduce(view.family["peak_sidelobe_db"].values.ravel()[numbers], initial=-25)
+    floor = max(10 * np.floor((sidelobe - 12) / 10), -120)
+    names = ("θ component", "φ component") if is_spherical else ("Co-polar", "Cross-polar")
+    for axes, name in zip(canvas.panels, names, strict=True):
+        axes.set(ylabel=f"{name} (dB)", ylim=(floor, highest + 2))
+        axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    canvas.axes.set_xlabel(cut.axis_label)
+    set_angles(canvas.axes, *cut.angles[drawn if drawn.sum() > 1 else slice(None)][[0, -1]])
+    return canvas
+
+
+def _ratios(
+    view: FamilyView, cut: _Cut, numbers: Sequence[int], styles: Sequence[dict[str, Any]]
+) -> Canvas | None:
+    r, curves = unit_vectors(*cut.directions), []
+    for number in numbers:
+        inside = np.zeros(len(r), bool)
+        for term in view.problem(number).terms:
+            if isinstance(term, RegionTerm) and term.requirement.circular:
+                inside |= term.search.contains(r)
+        ratio = algebra.axial_ratio_db(*_field(view, cut, number).T)
+        curves.append(np.where(inside, np.minimum(ratio, 40), np.nan))
+    if np.isfinite(curves).any(axis=0).sum() < 2:
+        return None
+    canvas = Canvas((1.5,))
+    for curve, style in zip(curves, styles, strict=True):
+        canvas.axes.plot(cut.angles, curve, **style)
+    canvas.axes.set(xlabel=cut.axis_label, ylabel="Axial ratio (dB)", ylim=(0, None))
+    return canvas

@@ -1,0 +1,149 @@
+"""The family page. A new section is one function of the view, and one line in `SECTIONS`."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from copol.report import provenance, published, wording
+from copol.report.canvas import Plot
+from copol.report.family import cuts, figures
+from copol.report.family.view import FamilyView, symbol, value_text
+from copol.report.page import (
+    Block,
+    Bullets,
+    Cell,
+    Facts,
+    Figures,
+    Page,
+    Section,
+    Table,
+    Text,
+    folded_if_long,
+)
+from copol.synthesis.families.dataset import FIGURES, METHOD_FIGURES
+
+_MOST_LISTED = 1000
+
+
+def family_page(view: FamilyView, name: str) -> Page:
+    status, tone = wording.STATUSES[view.metrics["status"]]
+    sections = [section for build in SECTIONS if (section := build(view))]
+    verdict = Cell(status, view.metrics["verdict"], tone)
+    return Page("Family", name, verdict, _summary(view), sections, has_files=True)
+
+
+def _figure(name: str, value: float | None) -> str:
+    unit = (FIGURES | METHOD_FIGURES)[name][1]
+    return wording.level(value, unit) if unit else wording.number(value, _digits(name))
+
+
+def _digits(name: str) -> int:
+    return 0 if name == "iterations" else 2
+
+
+def _summary(view: FamilyView) -> list[Block]:
+    metrics, family, notes = view.metrics, view.family, []
+    if count := int(family["superdirective"].sum()):
+        notes.append(
+            f"{count:,} of the designs {'is' if count == 1 else 'are'} superdirective, so small "
+            "errors will spoil them. Set excitation.max_gain_loss_db, or robust."
+        )
+    worst = [(f"{FIGURES[n][0]}, worst", _figure(n, metrics[n])) for n in (*view.headlines, "drr")]
+    spans = []
+    for dim in view.dims:
+        values = [value_text(dim, value) for value in family[dim].values]
+        span = "; ".join(values) if len(values) <= 6 else f"{values[0]} to {values[-1]}"
+        spans.append((f"{symbol(dim)} ({len(values):,})", span))
+    array = [("Array", view.spec.array)] if view.spec.array else []
+    return [
+        Bullets("Warnings", [wording.capital(text) for text in metrics["warnings"]], "warning"),
+        Bullets("Notes", notes),
+        Facts(worst, large=True),
+        *([Text(view.spec.description)] if view.spec.description else []),
+        Facts([*array, ("Ports", f"{family.sizes['port']:,}"), *spans]),
+    ]
+
+
+def _statistics(view: FamilyView) -> Section:
+    every = view.metrics["statistics"]
+
+    def cell(name: str, found: Mapping[str, Any] | None) -> str | Cell:
+        if found is None or found["deviation"] is None:
+            return _figure(name, found and found["mean"])
+        mean, deviation, least, most = (
+            wording.number(found[key], _digits(name))
+            for key in ("mean", "deviation", "least", "most")
+        )
+        unit = (FIGURES | METHOD_FIGURES)[name][1]
+        return Cell(
+            f"{mean} ± {deviation} {unit}".strip().replace(" ", "\xa0"), f"{least} to {most}"
+        )
+
+    rows: list[list[str | Cell]] = [
+        ["Designs met", *(f"{case['members_met']:,} of {case['members']:,}" for case in every)]
+    ]
+    for name, (title, _) in (FIGURES | METHOD_FIGURES).items():
+        if any(name in case["figures"] for case in every):
+            rows.append([title, *(cell(name, case["figures"].get(name)) for case in every)])
+    text = "Each member is verified on its own, by a search between the solver's samples."
+    if every[0]["members"] > 1:
+        text += " The table has the mean, the standard deviation and the range."
+    if "grid_sidelobe_db" in view.family:
+        text += " Figures on the method's grid are not verified: they miss what lies between."
+    head = ["Figure", *(case["case"] or "All members" for case in every)]
+    return Section("Figures", [Table(head, rows), Text(text)])
+
+
+def _published(view: FamilyView) -> Section | None:
+    return published.section(view.spec.published, view.metrics)
+
+
+def _drawn(title: str, *parts: Iterable[Plot]) -> Section | None:
+    plots = [plot for part in parts for plot in part]
+    return Section(title, [Figures(plots)]) if plots else None
+
+
+def _members(view: FamilyView) -> Section:
+    family, names = view.family, [*view.headlines, "drr"]
+    columns = {n: family[n].values.ravel() for n in (*names, "status", "verdict", "met")}
+    # Those that fail come first, so that a long list never hides them.
+    shown = sorted(range(len(view.members)), key=columns["met"].__getitem__)[:_MOST_LISTED]
+    rows: list[list[str | Cell]] = []
+    for number in shown:
+        status, tone = wording.STATUSES[columns["status"][number]]
+        why = "" if columns["met"][number] else str(columns["verdict"][number])
+        values = (_figure(name, columns[name][number]) for name in names)
+        rows.append(
+            [str(number + 1), view.label(number, view.dims), Cell(status, why, tone), *values]
+        )
+    head = ["Beam", "Member", "Status", *(FIGURES[name][0] for name in names)]
+    text = "weights.csv is the beam table: the weights of every member, under these numbers."
+    if len(shown) < len(view.members):
+        text += f" Only {len(shown):,} members are listed here; design.nc has them all."
+    return Section("Members", [Text(text), folded_if_long(Table(head, rows, (1, 2)), "row")])
+
+
+def _provenance(view: FamilyView) -> Section:
+    origin = view.metrics["provenance"]
+    given = json.loads(view.family.attrs["specification"])
+    varied = {k: v for k, v in given.items() if k.lower() in ("scan", "sweep", "cases")}
+    title = "The specification of the first member and what varies"
+    blocks = [
+        Facts([("Family made with", provenance.version_list(origin["versions"]))]),
+        *provenance.source_files(origin["sources"]),
+        *provenance.array_origin(origin["array"]),
+        provenance.configuration(title, origin["specification"] | varied),
+    ]
+    return Section("Provenance", blocks)
+
+
+#: In the order of the page. A builder returns None where it has nothing to say.
+SECTIONS: list[Callable[[FamilyView], Section | None]] = [
+    _statistics,
+    _published,
+    lambda view: _drawn("Scan", figures.scan_maps(view)),
+    lambda view: _drawn("Sweeps", figures.sweep_curves(view), figures.seed_spread(view)),
+    lambda view: _drawn("Patterns", cuts.pattern_cuts(view)),
+    _members,
+    _provenance,
+]

@@ -1,0 +1,116 @@
+"""From an array and a specification to a family of verified designs."""
+
+import json
+from collections.abc import Iterator, Sequence
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from copol.patterns.checks import array_warnings
+from copol.patterns.provenance import versions
+from copol.patterns.schema import validated
+from copol.support.config import Document, Source
+from copol.support.errors import InputError
+from copol.support.progress import task
+from copol.synthesis import run as single
+from copol.synthesis.families.dataset import Record, family_dataset
+from copol.synthesis.families.members import Members
+from copol.synthesis.families.shared import SharedFields
+from copol.synthesis.methods import METHODS
+from copol.synthesis.methods.result import Result
+from copol.synthesis.problem import Problem
+from copol.synthesis.specification import LoadedSpecification, Specification, load_specification
+from copol.synthesis.tolerance import tolerance_analysis
+
+
+def synthesize_family(array: xr.Dataset, spec: Source | Document) -> xr.Dataset:
+    """Every design of a specification that has `scan`, `sweep` or `cases`, in one dataset.
+
+    A member that cannot be met is no error: its `status` says so. Nothing is written.
+    """
+    members = members_of(spec)
+    records: list[Record] = []
+    with task("Synthesizing the family", len(members.parts())) as advance:
+        for part in members.parts():
+            records += synthesize_part(array, members, part)
+            advance()
+    return assemble(array, members, records)
+
+
+def members_of(spec: Source | Document) -> Members:
+    loaded = load_specification(spec)
+    if loaded.members is None:
+        raise InputError(
+            "this specification describes a single design",
+            file=loaded.document.path,
+            hint="Call copol.synthesize, or add scan, sweep or cases",
+        )
+    return loaded.members
+
+
+def member_problem(
+    array: xr.Dataset, members: Members, number: int, fields: SharedFields
+) -> Problem:
+    with members.blaming(number):
+        document = members.member(number)
+        loaded = LoadedSpecification(document.validate(Specification), document)
+        return Problem(array, loaded, fields)
+
+
+def synthesize_part(array: xr.Dataset, members: Members, part: range) -> list[Record]:
+    """The records of these members, as plain data. They depend on no other part."""
+    array, fields = validated(array), SharedFields()
+    # All are set up first, so that a mistake in one costs no time on the others.
+    problems = {number: member_problem(array, members, number, fields) for number in part}
+    records = {}
+    with task(f"Members {part.start + 1} to {part.stop} of {len(members)}", len(part)) as advance:
+        for number, result in _solved(members, problems):
+            problem = problems.pop(number)
+            records[number] = _record(problem, result)
+            problem.terms.clear()  # their dense samples are most of the memory
+            advance()
+    return [records[number] for number in part]
+
+
+def assemble(array: xr.Dataset, members: Members, records: Sequence[Record]) -> xr.Dataset:
+    problem = member_problem(array, members, 0, SharedFields())
+    origin = single.design_provenance(problem, Result(np.zeros(0)))
+    for solver in sorted({record["solver"] or "native" for record in records} - {"native"}):
+        origin["versions"] |= versions("cvxpy", solver)
+    used = sorted({frequency for record in records for frequency in record["frequencies_hz"]})
+    warnings = array_warnings(problem.array.sel(frequency=used))
+    return family_dataset(problem.array, members, records, origin, warnings)
+
+
+def _solved(members: Members, problems: dict[int, Problem]) -> Iterator[tuple[int, Result]]:
+    """A method whose module has a `Batch` gets all of its members at once."""
+    by_method: dict[str, list[int]] = {}
+    for number, problem in problems.items():
+        by_method.setdefault(single.method_name(problem), []).append(number)
+    for method, numbers in by_method.items():
+        make_batch = getattr(import_module(METHODS[method]), "Batch", None)
+        batch = make_batch and make_batch()
+        for number in numbers:
+            with members.blaming(number):
+                result = batch.add(problems[number]) if batch else single.solve(problems[number])
+            if not batch:
+                yield number, result
+        if batch:
+            yield from zip(numbers, batch.results(), strict=True)
+
+
+def _record(problem: Problem, result: Result) -> Record:
+    x = problem.normalized(result.x)
+    weights = problem.reference.weights(x)
+    metrics = single.verified(problem, result, single.method_name(problem))
+    tolerance = tolerance_analysis(problem, x)
+    record: dict[str, Any] = {
+        **metrics,
+        "peak_db": metrics["peak"] and metrics["peak"]["level_db"],
+        "yield": tolerance and tolerance["yield"],
+        "weights": [weights.real.tolist(), weights.imag.tolist()],
+    }
+    plain: Record = json.loads(json.dumps(record, default=float))
+    return plain
