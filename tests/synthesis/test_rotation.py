@@ -5,7 +5,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy.optimize import minimize
 
 import copol
 from copol.em_models.gsm.array import CoupledArray
@@ -171,18 +170,21 @@ def test_a_limit_out_of_reach_is_not_met():
     )
 
 
-def test_the_published_descent_nears_a_minimum_of_its_cost():
-    settings = {"p": 6, "weighting": "tapered", "iterations": 40, "step": 1}
-    cross = CROSS | {"max_db": None}
-    spec = LINEAR | {"method": "echeveste", "echeveste": settings, "rotation": None, "starts": None}
-    spec |= {"cross_polarization": cross, "minimize": "peak_sidelobe"}
-    design = copol.synthesize(row(), spec)
+def test_the_published_descent_takes_fixed_steps_down_the_gradient():
+    spec = LINEAR | {"method": "echeveste", "rotation": None, "starts": None}
     turning = Turning(Problem(row(), spec), CoupledArray.of(row()))
-    cost = paper_cost(turning, Echeveste(**settings))
-    angles = turning.start, np.radians(design.rotations.values)
-    before, after = (turning.at(each).cost(*cost, False)[0] for each in angles)
-    least = minimize(lambda each: turning.at(each).cost(*cost, False)[0], angles[1]).fun
-    assert after - least < 0.2 * (before - least)
+    settings = {"p": 6, "weighting": "tapered", "step": 0.5}
+    cost, found = paper_cost(turning, Echeveste(**settings)), []
+    for iterations in (1, 2, 40):
+        design = copol.synthesize(
+            row(), spec | {"echeveste": settings | {"iterations": iterations}}
+        )
+        angles = design.rotations.values
+        found.append((angles, *turning.at(np.radians(angles)).cost(*cost, False)))
+    angles, costs, gradients = zip(*found, strict=True)
+    slope = gradients[0]()
+    np.testing.assert_allclose(angles[1] - angles[0], -0.5 * slope / abs(slope).max(), atol=2e-3)
+    assert costs[0] > costs[1] > costs[2]
     assert design.metrics["method"] == "echeveste"
 
 
@@ -222,6 +224,15 @@ def test_weights_are_refused_on_the_unturned_array():
     with pytest.raises(copol.InputError, match=r"design\.turned"):
         copol.far_field(row(), design.weights, 0, 0)
     assert copol.far_field(design.turned(row()), design.weights, 0, 0).x == pytest.approx(1)
+
+
+def test_a_design_is_evaluated_on_another_engine_only_if_that_array_is_turned():
+    design = row_design()
+    keys = design.metrics["rotation"]["model"] | {"engine": "nec"}
+    found = copol.evaluate(copol.simulate(keys), design).metrics
+    assert found["peak_sidelobe_db"] == pytest.approx(design.metrics["peak_sidelobe_db"], abs=0.2)
+    with pytest.raises(copol.InputError, match="turned otherwise"):
+        copol.evaluate(copol.simulate(keys | {"layout": ROW}), design)
 
 
 def test_a_stored_array_gives_the_same_design(tmp_path):

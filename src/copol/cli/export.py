@@ -128,6 +128,8 @@ def _weights(
     write, suffix = _chosen(to, WEIGHT_FORMATS, "a design", ARRAY_FORMATS)
     if not is_met(design.status):
         warn(f"this design does not meet its specification: its status is {design.status}.")
+    if design.rotations is not None:
+        warn("these weights need the elements at the angles in the design's rotations.csv.")
     waves = design.weights.values
     if not (np.isfinite(waves).all() and waves.any()):
         raise InputError("holds no weights", file=source, hint="See its report")

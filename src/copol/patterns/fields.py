@@ -67,17 +67,31 @@ def port_weights(array: xr.Dataset, weights: ArrayLike | xr.DataArray) -> Comple
         )
     if not isinstance(weights, xr.DataArray) or "port" not in weights.coords:
         return values
-    if "rotation" in weights.coords and "rotation" in array:
-        turned = np.radians((weights.rotation - array.rotation.reset_coords(drop=True)).values)
-        if not np.allclose(np.exp(1j * turned), 1, rtol=0, atol=1e-6):
-            raise InputError(
-                "these weights belong to elements that are turned otherwise than the array's",
-                hint="Use design.turned(array), or simulate the design's model.yaml",
-            )
     named = dict(zip(map(str, weights.port.values), values, strict=True))
     if absent := [name for name in ports if name not in named]:
         raise InputError(
             f"there is no weight for port {listing(absent)}",
             hint="Name the ports alike, or pass weights.values to match them by order",
         )
+    refuse_other_angles(array, weights)
     return np.array([named[name] for name in ports])
+
+
+def refuse_other_angles(array: xr.Dataset, weights: xr.DataArray) -> None:
+    """Weights from a design that turns the elements hold for its angles only."""
+    if "rotation" not in weights.coords:
+        return
+    wanted = np.exp(1j * np.radians(weights.rotation.sel(port=array.port.values).values))
+    if "rotation" in array:
+        apart = np.exp(1j * np.radians(array.rotation.values)) / wanted
+    elif "axis" in array and "normal" in array and np.allclose(array.normal.values[:, 2], 1):
+        # The angle that counts as zero is the layout's, so only differences can be compared.
+        apart = array["axis"].values @ [1, 1j, 0] / wanted
+        apart /= apart[0]
+    else:
+        return
+    if not np.allclose(apart, 1, rtol=0, atol=np.radians(0.6)):
+        raise InputError(
+            "these weights belong to elements that are turned otherwise than the array's",
+            hint="Use design.turned(array), or simulate the design's turned_model.yaml",
+        )

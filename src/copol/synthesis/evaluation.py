@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from copol.patterns.constants import Complex
+from copol.patterns.fields import refuse_other_angles
 from copol.patterns.schema import port_names, validated
 from copol.support.config import Document, Source, entry
 from copol.support.errors import InputError, listing
@@ -17,7 +18,7 @@ from copol.synthesis.problem import Problem
 from copol.synthesis.run import assess, synthesize
 
 #: They speak of the array that the design was made for.
-_LEFT_BEHIND = ("array", "description", "published", "evaluate_on")
+_LEFT_BEHIND = ("array", "description", "published", "rotation", "echeveste")
 #: They say how weights are found.
 _METHOD_KEYS = ("method", "solver", "starts", "comisso")
 _CHANGES_HINT = "To change the design's own keys for this array, see docs/comparing.md"
@@ -73,6 +74,10 @@ def _carried_over(array: xr.Dataset, design: Design, changes: Source | Document 
                 "Name them alike, with 'ports' when you import",
             )
     data = {k: v for k, v in _lower_keys(design.specification).items() if k not in _LEFT_BEHIND}
+    refuse_other_angles(array, design.weights)
+    if design.rotations is not None:
+        # The elements stand as they were built, and only the weights can be designed again.
+        data["method"] = design.metrics["rotation"]["weights_method"]
     data["frequency"] = design.metrics["frequencies_hz"]
     limits = entry(data.get("excitation") or {}, "max_port_power")
     if isinstance(limits, list) and len(limits) == len(ports):
