@@ -9,7 +9,7 @@ import numpy as np
 from copol.em_models.openems import sheets, wires
 from copol.em_models.openems.csx import Setup
 from copol.em_models.openems.far_field import box_faces
-from copol.em_models.openems.grid import Grid, Node
+from copol.em_models.openems.grid import Grid, Node, step
 from copol.em_models.openems.lattice import Dielectric, Gap, Lattice
 from copol.em_models.openems.mesh import graded_lines
 from copol.em_models.openems.scene import Scene, Strand
@@ -160,7 +160,7 @@ def _add_strands(lattice: Lattice, scene: Scene) -> None:
     heights = [plate.centre[2] for plate in scene.plates] + [c.low[2] for c in scene.cavities]
     ground = None if scene.ground is None or scene.cavities else grid.index(2, 0.0)
     planes = {grid.index(2, z) for z in heights} | ({ground} if ground is not None else set())
-    paths = [wires.trace(grid, strand.points, strand.free_ends) for strand in scene.strands]
+    paths = [wires.trace(grid, _route(grid, strand), strand.free_ends) for strand in scene.strands]
     owners: dict[Node, tuple[int, int]] = {}
     for strand, path in zip(scene.strands, paths, strict=True):
         _check_path(strand, path, owners, ground)
@@ -172,6 +172,15 @@ def _add_strands(lattice: Lattice, scene: Scene) -> None:
             number = strand.conductor[0] + 1
             raise BadKey("quality", f"the arms of element {number} touch on this mesh", _FINER)
         _cut_gap(lattice, path, np.asarray(strand.feed), scene.impedance)
+
+
+def _route(grid: Grid, strand: Strand) -> Real:
+    if strand.lead is None:
+        return strand.points
+    hub = grid.nearest(strand.points[0])
+    start = np.array([grid.at(hub), grid.at(step(hub, *strand.lead))])
+    away = np.linalg.norm(strand.points - start[0], axis=1) / np.linalg.norm(start[1] - start[0])
+    return np.concatenate([start, strand.points[np.argmax(away > 1.7) :]])
 
 
 def _cut_gap(lattice: Lattice, path: wires.Path, feed: Real, resistance: float) -> None:

@@ -8,9 +8,9 @@ from copol.em_models.openems.discretize import make_grid
 from copol.em_models.openems.scene import Scene
 from copol.em_models.openems.signals import Pulse
 
-#: Seconds for one step of a cell, and of a cell in the absorber, on one core of 2021.
+#: Seconds for one step of a cell, and of a cell in the absorber, on one AMD EPYC (Zen 3) core.
 _CELL_SECONDS, _ABSORBER_SECONDS = 12e-9, 60e-9
-_START_SECONDS_PER_CELL = 8e-6
+_START_SECONDS, _START_SECONDS_PER_CELL = 1.5, 20e-6
 _BYTES_PER_CELL, _BYTES_AT_LEAST = 190, 250e6
 
 
@@ -37,7 +37,8 @@ class Estimate:
         absorbing = grid.cells - np.prod(inner, dtype=float)
         span = Pulse.covering(scene.frequencies).duration + scene.ringing / scene.frequencies.min()
         per_step = grid.cells * _CELL_SECONDS + absorbing * _ABSORBER_SECONDS
-        seconds = span / grid.time_step() * per_step + grid.cells * _START_SECONDS_PER_CELL
+        seconds = span / grid.time_step() * per_step
+        seconds += _START_SECONDS + grid.cells * _START_SECONDS_PER_CELL
         return cls(grid.cells, runs, runs * seconds, memory_for(grid.cells))
 
     @property

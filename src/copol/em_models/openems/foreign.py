@@ -1,6 +1,5 @@
-"""A user's CSXCAD file: what is taken from it, and the mesh that it needs."""
+"""A user's CSXCAD file: what is taken from it, and its ports."""
 
-from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
@@ -11,9 +10,10 @@ from defusedxml.ElementTree import fromstring
 from scipy.spatial.transform import Rotation
 
 from copol.em_models.elements.csxcad import Csxcad, LumpedPort
+from copol.em_models.openems.foreign_mesh import ROUND, Part, ask_for_mesh, numbers
 from copol.em_models.openems.grid import Space
 from copol.em_models.openems.scene import Quality, Scene, Terminal
-from copol.patterns.constants import SPEED_OF_LIGHT, Real
+from copol.patterns.constants import Real
 from copol.support.config import BadKey
 from copol.support.errors import InputError
 from copol.support.text import read_text
@@ -23,27 +23,6 @@ _DROPPED = ("Excitation", "ProbeBox", "DumpBox", "ResBox")
 #: Properties whose losses show as a conduction current, and those whose losses do not.
 _PLAIN = ("Metal", "Material")
 _OTHER = ("ConductingSheet", "LumpedElement", "LorentzMaterial", "DebyeMaterial")
-_ROUND = ("Cylinder", "CylindricalShell", "Sphere", "SphericalShell", "Wire")
-#: How many times finer than the rest the cells are at the rim of a metal part.
-_RIM_REFINEMENT = 3
-
-
-@dataclass(frozen=True)
-class _Part:
-    """One primitive: points, in metres, whose bounding box holds it."""
-
-    owner: Element
-    primitive: Element
-    points: Real
-
-    @property
-    def bounds(self) -> Real:
-        return np.array([self.points.min(axis=0), self.points.max(axis=0)])
-
-    def constant(self, name: str, default: float) -> float:
-        constants = self.owner.find("Property")
-        text = None if constants is None else constants.get(name)
-        return float(_numbers(text).max()) if text else default
 
 
 def foreign_scene(
@@ -63,7 +42,7 @@ def foreign_scene(
         ports = enumerate(element.ports)
         scene.terminals += [_terminal(n, port, wavelength, parts) for n, port in ports]
         parts = _without_port_resistors(parts, scene)
-        _ask_for_mesh(scene, parts, own_lines)
+        ask_for_mesh(scene, parts, own_lines)
         lossy = [part.bounds for part in parts if part.constant("Kappa", 0.0)]
         scene.foreign_lossy = np.concatenate(lossy) if lossy else None
         scene.losses_known = all(
@@ -102,20 +81,10 @@ def _structure(path: Path) -> Element:
     return structure
 
 
-def _numbers(text: str | None) -> Real:
-    try:
-        values = np.array([float(word) for word in (text or "").split(",")])
-    except ValueError:
-        values = np.array([np.nan])
-    if not np.isfinite(values).all():
-        raise ValueError(f"expected numbers, not {(text or '')[:40]!r}")
-    return values
-
-
 def _number(node: Element, name: str, default: str | None = None) -> float:
     if (text := node.get(name, default)) is None:
         raise ValueError(f"a {node.tag} has no {name}")
-    return _numbers(text).item()
+    return numbers(text).item()
 
 
 def _mesh(structure: Element) -> tuple[float, list[Real] | None]:
@@ -132,10 +101,10 @@ def _mesh(structure: Element) -> tuple[float, list[Real] | None]:
     texts = [(grid.findtext(f"{name}Lines") or "").strip() for name in "XYZ"]
     if min(text.count(",") for text in texts) < 4:
         return unit, None
-    return unit, [unit * np.unique(_numbers(text)) for text in texts]
+    return unit, [unit * np.unique(numbers(text)) for text in texts]
 
 
-def _parts(structure: Element, unit: float) -> list[_Part]:
+def _parts(structure: Element, unit: float) -> list[Part]:
     parts = []
     for owner in structure.iterfind("Properties/*"):
         if owner.tag not in (*_DROPPED, *_PLAIN, *_OTHER):
@@ -143,7 +112,7 @@ def _parts(structure: Element, unit: float) -> list[_Part]:
         if owner.tag not in _DROPPED:
             for primitive in owner.iterfind("Primitives/*"):
                 points = _transformed(_points(primitive), primitive)
-                parts.append(_Part(owner, primitive, unit * points))
+                parts.append(Part(owner, primitive, unit * points))
     if not parts:
         raise ValueError("holds no metal or material")
     return parts
@@ -157,26 +126,26 @@ def _points(primitive: Element) -> Real:
         rows = [[z, _number(v, "X1"), _number(v, "X2")] for v, z in product(vertices, levels)]
         points = np.roll(np.reshape(rows, (-1, 3)), int(_number(primitive, "NormDir")), axis=1)
     elif tag == "Polyhedron":
-        points = np.array([_numbers(vertex.text) for vertex in vertices])
-    elif tag in ("Box", "Curve", *_ROUND):
+        points = np.array([numbers(vertex.text) for vertex in vertices])
+    elif tag in ("Box", "Curve", *ROUND):
         nodes = [node for node in primitive if node.tag in ("P1", "P2", "Center", "Vertex")]
         points = np.array([[_number(node, name) for name in "XYZ"] for node in nodes])
     else:
         raise ValueError(f"a {tag} primitive cannot be used")
     if points.ndim != 2 or points.shape[1] != 3 or not len(points):
         raise ValueError(f"a {tag} has no points")
-    if tag in _ROUND:
+    if tag in ROUND:
         radius = _number(primitive, "WireRadius" if tag == "Wire" else "Radius")
         reach = np.full(3, radius + _number(primitive, "ShellWidth", "0") / 2)
         if tag.startswith("Cyl") and (span := points[-1] - points[0]).any():
             reach *= np.sqrt(np.maximum(1 - span**2 / (span @ span), 0))
         points = np.array([points.min(axis=0) - reach, points.max(axis=0) + reach])
-    return np.array(list(product(*points.T))) if tag in ("Box", *_ROUND) else points
+    return np.array(list(product(*points.T))) if tag in ("Box", *ROUND) else points
 
 
 def _transformed(points: Real, primitive: Element) -> Real:
     for change in primitive.iterfind("Transformation/*"):
-        values = _numbers(change.get("Argument"))
+        values = numbers(change.get("Argument"))
         if change.tag == "Translate":
             points = points + values
         elif change.tag in ("Scale", "Scale3"):
@@ -188,7 +157,7 @@ def _transformed(points: Real, primitive: Element) -> Real:
     return points
 
 
-def _terminal(number: int, port: LumpedPort, wavelength: float, parts: list[_Part]) -> Terminal:
+def _terminal(number: int, port: LumpedPort, wavelength: float, parts: list[Part]) -> Terminal:
     start, stop = (np.array([x.metres(wavelength) for x in end]) for end in (port.start, port.stop))
     key, spanned = ("element", "ports", number), np.flatnonzero(start != stop)
     if port.along is None and len(spanned) > 1:
@@ -211,7 +180,7 @@ def _meet(bounds: Real, terminal: Terminal, along: float = 1e-6) -> bool:
     return bool(((bounds[0] <= high + slack) & (bounds[1] >= low - slack)).all())
 
 
-def _without_port_resistors(parts: list[_Part], scene: Scene) -> list[_Part]:
+def _without_port_resistors(parts: list[Part], scene: Scene) -> list[Part]:
     """A file that has been simulated before has resistors in its ports: they must not add up."""
     kept = []
     for part in parts:
@@ -222,47 +191,3 @@ def _without_port_resistors(parts: list[_Part], scene: Scene) -> list[_Part]:
         else:
             kept.append(part)
     return kept
-
-
-def _ask_for_mesh(scene: Scene, parts: list[_Part], own_lines: list[Real] | None) -> None:
-    indices = [np.sqrt(p.constant("Epsilon", 1.0) * p.constant("Mue", 1.0)) for p in parts]
-    shortest = SPEED_OF_LIGHT / scene.frequencies.max()
-    ends = np.array([end for box in scene.terminals for end in (box.start, box.stop)])
-    scene.corners += [*ends, *(corner for part in parts for corner in part.bounds)]
-    for axis, demands in enumerate(scene.demands):
-        demands.fixed += list(ends[:, axis])
-        if own_lines:
-            lines, corners = own_lines[axis], np.array(scene.corners)[:, axis]
-            # With one line beyond each end, which is where the rule of thirds puts one.
-            first, last = np.searchsorted(lines, [corners.min(), corners.max()])
-            demands.fixed += list(lines[max(first - 1, 0) : last + 1])
-            continue
-        for part, index in zip(parts, indices, strict=True):
-            low, high = part.bounds[:, axis]
-            cell = shortest / max(index, 1) / scene.quality.body
-            if part.owner.tag == "Material" or part.primitive.tag in _ROUND:
-                cell = min(cell, (high - low) / scene.quality.layers) or cell
-            demands.zones.append((low, high, cell))
-            rims = [low, high, *_straight_sides(part, axis)]
-            demands.fixed += rims
-            if part.owner.tag != "Material" and high > low:
-                fine = shortest / max(indices) / scene.quality.body / _RIM_REFINEMENT
-                demands.zones += [(rim, rim, fine) for rim in rims]
-    for demands in scene.demands:
-        fixed = np.unique(demands.fixed)
-        fixed = fixed[np.diff(fixed, prepend=-np.inf) > 1e-7 * shortest]
-        demands.fixed = list(fixed)
-        gaps = np.diff(fixed)
-        chosen = [0, -1] if own_lines and len(gaps) else range(len(gaps))
-        demands.zones += [(fixed[:-1][n], fixed[1:][n], gaps[n]) for n in chosen]
-    if own_lines:
-        scene.notes.append("Within the geometry, the mesh is that of its file.")
-
-
-def _straight_sides(part: _Part, axis: int) -> list[float]:
-    """Where a polygon or curve has a side that is square to this axis."""
-    if part.primitive.tag not in ("Polygon", "LinPoly", "Curve"):
-        return []
-    points = part.points[:: 1 if part.primitive.tag == "Curve" else 2]
-    sides = np.roll(points, -1, axis=0) - points
-    return list(points[(np.count_nonzero(sides, axis=1) == 1) & (sides[:, axis] == 0), axis])

@@ -130,19 +130,22 @@ class Job:
         geometry = replace(self.geometry, element=element.model_copy(update=update))
         return Job(self.model, self.document, geometry, (length, offset))
 
-    def tuned(self, folder: Path, stop: Event | None = None) -> "Job":
-        """With a patch's sizes found, once for all the parts that share `folder`."""
+    def tuned(self, folder: Path, run_name: str = "run") -> "Job":
+        """With a patch's sizes found, once for all the parts that share `folder`.
+
+        Parts give different `run_name`s, in case their file system has no locks.
+        """
         if not self.needs_tuning:
             return self
         own = folder / f"tuning-{self.key}"
         with locked(own):
             if not (own / "sizes.json").exists():
-                write_text(own / "sizes.json", json.dumps(astuple(self._tune(own / "run", stop))))
+                write_text(own / "sizes.json", json.dumps(astuple(self._tune(own / run_name))))
             job = self.with_sizes(json.loads((own / "sizes.json").read_bytes()))
         job.geometry.refuse_overlap()
         return job
 
-    def _tune(self, folder: Path, stop: Event | None) -> tuning.Sizes:
+    def _tune(self, folder: Path) -> tuning.Sizes:
         element, wavelength = self.geometry.element, self.geometry.wavelength
         assert isinstance(element, RectangularPatch)
         sweep = tuning.SWEEP * SPEED_OF_LIGHT / wavelength
@@ -151,7 +154,7 @@ class Job:
             trial = self.with_sizes(astuple(sizes))
             setup = discretize(trial.scene_on(trial._board(1)), self.model.max_periods)
             setup = replace(setup, pulse=Pulse.covering(sweep), faces=[], lossy=None)
-            run = runs.run(setup, 0, sweep, QUALITIES["draft"].tolerance, folder, stop)
+            run = runs.run(setup, 0, sweep, QUALITIES["draft"].tolerance, folder)
             return run.voltage[:, 0] / run.current[:, 0] / element.z0
 
         start = tuning.Sizes(element.sizes(wavelength).length, probe_offset(element, wavelength))

@@ -51,7 +51,7 @@ class OpenEms(ArrayModel):
         return [*super().input_files(document), *own]
 
     def check(self, document: Document) -> None:
-        job = self._job(document)
+        job = self.job(document)
         self._refuse_what_is_too_large(job)
         job.geometry.refuse_overlap()
         populate(job.scene, make_grid(job.scene)[0])
@@ -59,17 +59,17 @@ class OpenEms(ArrayModel):
             raise BadKey("engine", reason)
 
     def estimate(self, document: Document) -> str:
-        return str(self._job(document).estimate())
+        return str(self.job(document).estimate())
 
     def parts(self, document: Document) -> list[str]:
-        return self._job(document).part_names()
+        return self.job(document).part_names()
 
     def run_part(self, document: Document, part: str, output: Path) -> None:
         with threadpool_limits(1):
-            self._job(document).tuned(output.parent).run_part(part, output)
+            self.job(document).tuned(output.parent, part).run_part(part, output)
 
     def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
-        job = self._job(document)
+        job = self.job(document)
         # With one thread, sums are taken in the same order on every run.
         with threadpool_limits(1):
             if finished is not None:
@@ -86,7 +86,7 @@ class OpenEms(ArrayModel):
                 )
                 return assemble(job, [folder / name for name in names])
 
-    def _job(self, document: Document) -> Job:
+    def job(self, document: Document) -> Job:
         if isinstance(self.element, Csxcad):
             if "layout" in self.model_fields_set:
                 raise BadKey("layout", "a CSXCAD file holds the whole array", "Remove this key")

@@ -45,6 +45,8 @@ class Strand:
     free_ends: tuple[bool, bool]
     #: The middle of its gap.
     feed: Real | None = None
+    #: The axis and sign of its first step, if it leaves a hub where others must not share it.
+    lead: tuple[int, int] | None = None
     #: How far it has been moved from where the model has it.
     shift: Real = field(default_factory=lambda: np.zeros(3))
 

@@ -1,10 +1,11 @@
 """Each element kind as shapes in a scene, with what it asks of the mesh."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
@@ -14,6 +15,7 @@ from copol.em_models.elements.crossed_dipole import CrossedDipole
 from copol.em_models.elements.dielectric_resonator import DielectricResonator
 from copol.em_models.elements.helix import Winding
 from copol.em_models.elements.patch import RectangularPatch
+from copol.em_models.elements.quadrifilar_helix import QuadrifilarHelix
 from copol.em_models.openems.board import Board
 from copol.em_models.openems.lattice import Dielectric
 from copol.em_models.openems.mesh import CLOSEST
@@ -96,18 +98,29 @@ def _add_wires(element: Element, place: _Place) -> None:
     meets = cdist(np.concatenate(tips), np.concatenate(tips)) < 1e-6 * cell
     joined = (meets.sum(axis=1) > 1).reshape(-1, 2)
     _, conductors = connected_components(meets.reshape(len(wires), 2, -1, 2).any(axis=(1, 3)))
-    for wire, shift, held, conductor in zip(wires, shifts, joined, conductors, strict=True):
+    leads = _leads(place.frame) if isinstance(element, QuadrifilarHelix) else [None] * len(wires)
+    for wire, shift, held, conductor, lead in zip(
+        wires, shifts, joined, conductors, leads, strict=True
+    ):
         points = wire.placed(place.position + shift, place.frame).points
         grounded = (scene.ground is not None) & (abs(points[[0, -1], 2]) < 1e-6 * cell)
         first, last = ~held & ~grounded
         feed = None if wire.feed is None else points[wire.feed : wire.feed + 2].mean(axis=0)
         owner = (place.index, int(conductor))
-        scene.strands.append(Strand(points, wire.radius, owner, (first, last), feed, shift))
+        scene.strands.append(Strand(points, wire.radius, owner, (first, last), feed, lead, shift))
         scene.occupy(points.min(axis=0), points.max(axis=0), [cell] * 3, spare=1.5 * cell)
         if feed is not None:
             scene.want_lines(feed if first else points[0])
     if isinstance(element, Winding):
         scene.ringing = max(scene.ringing, 25.0)
+
+
+def _leads(frame: Real) -> Sequence[tuple[int, int] | None]:
+    """A mesh direction of its own for each of four spokes, along the frame's x, y, −x and −y."""
+    spokes = frame[:, :2].T
+    _, axes = linear_sum_assignment(-abs(spokes).round(9))
+    signs = np.where(spokes[[0, 1], axes] < 0, -1, 1)
+    return [(int(axes[n]), int(turn * signs[n])) for turn in (1, -1) for n in (0, 1)]
 
 
 def _wire_cell(element: Element, wires: list[Wire], place: _Place) -> float:
