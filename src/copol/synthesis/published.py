@@ -24,6 +24,12 @@ _OF_THE_DESIGN = (
     "grid_sidelobe_db",
     "grid_axial_ratio_db",
 )
+#: Of the baselines of a design that turns its elements.
+_OF_A_BASELINE = [
+    f"{name}.{figure}"
+    for name in ("unturned", "uncoupled_angles")
+    for figure in ("peak_sidelobe_db", "cross_polarization_db", "beam_cross_polarization_db")
+]
 _OF_AN_ENTRY = re.compile(r"(\w+\[\d+\])\.(\w+)")
 
 
@@ -47,6 +53,10 @@ class PublishedFigure(Section):
         if "statistics" in metrics:
             return self.statistics(metrics).get("mean")
         value = metrics.get(self.metric)
+        if self.metric in _OF_A_BASELINE:
+            name, figure = self.metric.split(".")
+            rows = {row["name"].replace(" ", "_"): row for row in metrics.get("baselines", [])}
+            value = rows.get(name, {}).get(figure)
         if match := _OF_AN_ENTRY.fullmatch(self.metric):
             row = next(row for row in metrics["requirements"] if row["key"] == match[1])
             value = row.get(match[2])
@@ -73,6 +83,7 @@ class Published(Section):
 
     def check_metrics(self, sidelobes: int, cross_polarization: int) -> None:
         valid = [*_OF_THE_DESIGN, *(f"sidelobes[{n}].achieved_db" for n in range(sidelobes))]
+        valid += _OF_A_BASELINE
         for number in range(cross_polarization):
             valid += [f"cross_polarization[{number}].{of}_db" for of in ("achieved", "axial_ratio")]
         for number, figure in enumerate(self.figures):
