@@ -18,7 +18,7 @@ FLOOR = 1e-5
 #: The room that a later stage gets round an earlier one's optimum: 0.003 dB.
 _ROOM = 10 ** (0.003 / 20)
 #: A design that loses more gain than the first is searched for an equal with the second more.
-_TIDY_DB = (3.0, 0.3)
+_TIDY_DB = (3.0, 1.0)
 #: A requirement with this share of the dual solution is part of a conflict.
 _LEAST_SHARE = 1e-3
 
