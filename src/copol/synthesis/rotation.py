@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from copol.em_models.gsm.array import CoupledArray, portable_model
 from copol.patterns.constants import Complex, Real
@@ -34,6 +35,12 @@ def design_by_rotation(
     problem: Problem, design_with: Callable[[Problem, Result | None], Design]
 ) -> Design:
     """`design_with` verifies a result on a problem, or first finds one if it is given None."""
+    # A local search magnifies the last bits, which depend on the number of threads.
+    with threadpool_limits(1):
+        return _design(problem, design_with)
+
+
+def _design(problem: Problem, design_with: Callable[[Problem, Result | None], Design]) -> Design:
     spec, document = problem.spec, problem.loaded.document
     keys = spec.rotation or Rotation()
     method = str(spec.method) if spec.method in ROTATION_METHODS else "rotation"

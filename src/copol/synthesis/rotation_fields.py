@@ -165,7 +165,8 @@ class State:
         if probe.is_local:
             # Where both vanish, as on a ground plane, there is no field to have a polarization.
             powers += [_TINY, 1e-18 * beam]
-            return probe.weights * powers[:, 0] / powers[:, 1], [2, -2] * field.conj() / powers
+            slope = np.array([2, -2]) * field.conj() / powers
+            return probe.weights * powers[:, 0] / powers[:, 1], slope
         power = powers.sum(axis=1) + _TINY
         return probe.weights * power / reference, 2 * field.conj() / power[:, None]
 

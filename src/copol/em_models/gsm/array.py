@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from scipy.spatial.transform import Rotation
+from threadpoolctl import threadpool_limits
 
 from copol.em_models.gsm.stored import ElementMatrix
 from copol.patterns.constants import Complex, Real, wavenumber
@@ -156,7 +157,10 @@ class CoupledArray:
     def refuse_if_changed(self, array: xr.Dataset) -> None:
         """Turning would silently undo a calibration, new terminations or moved positions."""
         # Two rows and columns of the grid are enough to tell.
-        few = array.isel(theta=np.searchsorted(array.theta, [20, 60]), phi=[1, -2])
+        rows = np.unique(abs(array.theta.values[:, None] - [20, 60]).argmin(axis=0))
+        few = array.isel(
+            theta=rows, phi=np.unique([array.sizes["phi"] // 7, array.sizes["phi"] - 1])
+        )
         angles = array.rotation.values[:: self.ports]
         again = self.variables(angles, few.theta.values, few.phi.values)
         for name in ("e_theta", "e_phi", "s"):
@@ -195,8 +199,9 @@ def at_angles(array: xr.Dataset, rotations: xr.DataArray) -> xr.Dataset:
         raise InputError("the angles are for other ports", hint="Use the design's own array")
     if np.array_equal(rotations.values, array.rotation.values):
         return array
-    coupled.refuse_if_changed(array)
-    return coupled.turned(array, rotations.values[:: coupled.ports])
+    with threadpool_limits(1):
+        coupled.refuse_if_changed(array)
+        return coupled.turned(array, rotations.values[:: coupled.ports])
 
 
 def portable_model(array: xr.Dataset) -> dict[str, Any]:

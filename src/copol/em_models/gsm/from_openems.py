@@ -9,7 +9,6 @@ lit by an even and an odd wave at once counts as two.
 from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
-from threading import Event
 from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
@@ -19,7 +18,6 @@ from copol.em_models.openems.csx import Setup
 from copol.em_models.openems.discretize import discretize
 from copol.em_models.openems.grid import Grid
 from copol.em_models.openems.lattice import Gap
-from copol.em_models.openems.local import run_side_by_side
 from copol.em_models.openems.scene import Scene
 from copol.patterns.constants import ETA, Complex, Real, wavenumber
 from copol.patterns.directions import unit_vectors
@@ -27,6 +25,7 @@ from copol.patterns.terminations import waves
 from copol.spherical.modes import Modes
 from copol.spherical.motion import rotation
 from copol.spherical.scattering import Scattering, fitted
+from copol.support.progress import task
 
 #: Degrees that are measured beyond those that light the element.
 UNLIT_DEGREES = 2
@@ -36,7 +35,6 @@ _CLEARANCE, _SOURCE_CELLS = 0.4, 2
 _BOX_HEIGHT = 0.9
 #: Ohms of a gap that only watches the field decay.
 _OPEN = 1e12
-_BYTES_PER_CELL = 200
 
 
 def extract(
@@ -46,25 +44,25 @@ def extract(
     setup, ports = _setup(scene, radius, max_periods)
     modes, grid = Modes(lit_degree + UNLIT_DEGREES, ground=True), setup.lattice.grid
     middle = wavenumber(float(scene.frequencies.mean()))
-    drives = {f"port-{port}": (setup, port) for port in range(ports)}
-    for number, sources in enumerate(_illuminations(grid, middle, radius, lit_degree)):
-        drives[f"waves-{number}"] = replace(setup, foreign=sources), -1
-    results: dict[str, runs.Run] = {}
-
-    def work(name: str, stop: Event) -> None:
-        tolerance = scene.quality.tolerance
-        results[name] = runs.run(*drives[name], scene.frequencies, tolerance, folder / name, stop)
-
-    run_side_by_side(work, list(drives), _BYTES_PER_CELL * grid.cells, "Lighting the element")
-    ordered, mirror = [results[name] for name in drives], _mirror(modes)
+    drives = [(setup, port) for port in range(ports)]
+    drives += [
+        (replace(setup, foreign=sources), -1)
+        for sources in _illuminations(grid, middle, radius, lit_degree)
+    ]
+    results, mirror = [], _mirror(modes)
+    with task("Lighting the element in openEMS", len(drives)) as advance:
+        for drive in drives:
+            tolerance = scene.quality.tolerance
+            results.append(runs.run(*drive, scene.frequencies, tolerance, folder / "run"))
+            advance()
     elements = []
     for index, k in enumerate(map(wavenumber, scene.frequencies)):
         voltage, current = (
-            np.stack([getattr(run, name)[index, :ports] for run in ordered], axis=1)
+            np.stack([getattr(run, name)[index, :ports] for run in results], axis=1)
             for name in ("voltage", "current")
         )
         into, back = waves(voltage, current, scene.impedance)
-        regular, outgoing = _split(ordered, index, modes, k)
+        regular, outgoing = _split(results, index, modes, k)
         near = np.vstack([into, regular / modes.strengths(k * radius)[:, None]])
         inputs, outputs = (
             np.block([[port, port], [field, mirror @ field]])
@@ -122,8 +120,8 @@ def _illuminations(grid: Grid, k: float, radius: float, degree: int) -> list[lis
             wave = made @ moments
             is_even = np.vdot(wave, mirror @ wave).real > 0
             by_parity[bool(is_even)].append(moments / np.linalg.norm(wave))
-    pairs = zip_longest(*by_parity.values(), fillvalue=0.0)
-    return [_sources(grid, points, axes, np.add(*pair) / volumes) for pair in pairs]
+    pairs = zip_longest(by_parity[True], by_parity[False], fillvalue=np.zeros(len(points)))
+    return [_sources(grid, points, axes, (even + odd) / volumes) for even, odd in pairs]
 
 
 def _source_edges(grid: Grid) -> tuple[Real, np.ndarray, Real]:

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 import xarray as xr
 from pydantic import Field, SerializeAsAny
+from threadpoolctl import threadpool_limits
 
 from copol.em_models.array_model import ArrayModel, Geometry
 from copol.em_models.elements import ELEMENTS
@@ -66,9 +67,15 @@ class GsmModel(ArrayModel):
         return None if self.matrix else self._extraction(document).key
 
     def characterize(self, document: Document, output: Path) -> None:
-        self._extraction(document).run().save(output)
+        with threadpool_limits(1):
+            self._extraction(document).run().save(output)
 
     def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
+        # With one thread, sums are taken in the same order on every run.
+        with threadpool_limits(1):
+            return self._simulate(document, finished)
+
+    def _simulate(self, document: Document, finished: Sequence[Path] | None) -> xr.Dataset:
         extraction = self._extraction(document)
         files = [document.locate(self.matrix)] if self.matrix else finished
         matrix = self._stored(extraction, files[0]) if files else extraction.run()

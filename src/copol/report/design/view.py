@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from copol.em_models.gsm.array import at_angles
 from copol.patterns import polarization as algebra
 from copol.patterns.constants import Complex, Real
 from copol.patterns.directions import unit_vectors
@@ -72,6 +71,9 @@ class DesignView:
 
     def band_at(self, rotations: list[float]) -> Band:
         """The same array with its elements at other angles."""
+        # Imported here, since it brings the engines with it.
+        from copol.em_models.gsm.array import at_angles
+
         array = at_angles(self.array, self.array.rotation.copy(data=rotations))
         return Band(array, self.band.index, self.spec.beam, self.problem.beam, None, self.band)
 
