@@ -2,7 +2,9 @@
 
 
 include: "rules/common.smk"
+include: "rules/elements.smk"
 include: "rules/arrays.smk"
+include: "rules/families.smk"
 include: "rules/designs.smk"
 include: "rules/index.smk"
 

@@ -10,11 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import copol
+from copol.patterns.directions import unit_vectors
 from copol.patterns.interpolation import PortFields
 from copol.support.config import Document
 from copol.synthesis.families.members import Members
 from copol.synthesis.families.shared import RememberedFields
 from copol.synthesis.families.summary import summary
+from copol.synthesis.region_keys import RegionKeys, build_region
+from copol.synthesis.shapes import Box
 from copol.synthesis.specification import load_specification
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "family_v1.nc"
@@ -144,6 +147,24 @@ def test_parts_hold_every_member_once(count):
 )
 def test_scanned_angles(scan, angles):
     assert Members.of(Document({"scan": scan})).dimensions[0].labels == angles
+
+
+@pytest.mark.parametrize(
+    ("beam", "theta", "phi"),
+    [
+        ((40, 5), (28, 52), (357, 13)),
+        ((-40, 5), (28, 52), (177, 193)),
+        ((5, 90), (0, 17), (82, 98)),
+    ],
+)
+def test_a_box_moves_with_the_beam(beam, theta, phi):
+    r = unit_vectors(*np.meshgrid(np.arange(0, 181), np.arange(0, 360)))
+    moved, fixed = (
+        build_region([RegionKeys(**keys)], Box((0, 180)), beam, ()).contains(r)
+        for keys in ({"box": [12, 8]}, {"theta": theta, "phi": phi})
+    )
+    assert fixed.any()
+    assert np.array_equal(moved, fixed)
 
 
 def test_a_change_leaves_yaml_aliases_alone(tmp_path):

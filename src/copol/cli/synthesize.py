@@ -24,18 +24,29 @@ def command(
     """Find, verify and report the weights that meet a specification.
 
     Writes design.nc, weights.csv, metrics.json, figures/ and report.html. Exits with 3 if the
-    specification is not met; the report then says why.
+    specification, or any member of a family, is not met; the report then says why.
     """
-    from copol.report import write_design
+    from copol.report import write_design, write_family
+    from copol.synthesis.families.summary import summary
+    from copol.synthesis.specification import load_specification
 
     check_output(output, folder=True)
     check_output(output / "design.nc", [array_file])
     array = copol.open_array(array_file)
-    with working(f"Synthesizing {specification.name}"):
-        design = copol.synthesize(array, specification)
-    with working("Writing the report"):
-        write_design(array, design, output, specification.stem)
-    say(verdict(design.status, design.metrics["verdict"]))
+    loaded = load_specification(specification)
+    if loaded.members:
+        with working(f"Synthesizing {specification.name}"):
+            family = copol.synthesize_family(array, loaded.document)
+        with working("Writing the report"):
+            write_family(array, family, output, specification.stem)
+        metrics = summary(family)
+    else:
+        with working(f"Synthesizing {specification.name}"):
+            design = copol.synthesize(array, loaded.document)
+        with working("Writing the report"):
+            write_design(array, design, output, specification.stem)
+        metrics = design.metrics
+    say(verdict(metrics["status"], metrics["verdict"]))
     say(f"Report: {output / 'report.html'}")
-    if not is_met(design.status):
+    if not is_met(metrics["status"]):
         raise typer.Exit(NOT_MET)

@@ -41,6 +41,12 @@ def of_specification(specification: Document) -> str:
     return digest(specification.data)
 
 
+def of_members(specification: Document) -> str:
+    """Leaves out what only the report reads, so that rewording it solves nothing again."""
+    unread = ("description", "published")
+    return digest({k: v for k, v in specification.data.items() if str(k).lower() not in unread})
+
+
 def of_design(specification: str, array: str | None) -> str:
     return digest(specification, array)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import copol
 from copol.em_models import load_model
-from copol.study import fingerprints, layout
+from copol.study import families, fingerprints, layout
 from copol.study.layout import array_result, design_result
 from copol.study.plan import Study
 from copol.support.config import Document
@@ -17,6 +17,13 @@ def simulate_part(name: str, fingerprint: str, part: str) -> None:
     if study.part_fingerprint(name) != fingerprint:
         raise _changed(study, name)
     load_model(study.model(name).document).run_part(part, layout.part_file(name, fingerprint, part))
+
+
+def characterize(key: str) -> None:
+    study = Study()
+    loaded = study.model(study.array_with_element(key))
+    output = layout.element_file(key)
+    loaded.document.checked(lambda: loaded.model.characterize(loaded.document, output))
 
 
 def simulate(name: str) -> None:
@@ -53,7 +60,10 @@ def synthesize(name: str) -> None:
     )
     with fingerprints.making(result, fingerprint):
         array = copol.open_array(source.path)
-        write_design(array, copol.synthesize(array, specification), result.path.parent, name)
+        if parts := study.member_files(name):
+            families.finish(study, name, array, parts)
+        else:
+            write_design(array, copol.synthesize(array, specification), result.path.parent, name)
 
 
 def index() -> None:
@@ -74,5 +84,14 @@ def index() -> None:
 
 
 JOBS: dict[str, Callable[..., None]] = {
-    job.__name__: job for job in (simulate_part, simulate, describe, synthesize, index)
+    job.__name__: job
+    for job in (
+        simulate_part,
+        characterize,
+        simulate,
+        describe,
+        families.synthesize_part,
+        synthesize,
+        index,
+    )
 }

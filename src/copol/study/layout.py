@@ -10,6 +10,8 @@ SPECIFICATIONS = Path("synthesis")
 RESULTS = Path("results")
 INDEX = RESULTS / "index.html"
 PARTS = RESULTS / "parts"
+ELEMENTS = RESULTS / "elements"
+MEMBERS = RESULTS / "members"
 #: What belongs to this copy of the study only, and may be deleted between runs.
 STATE = Path(".snakemake", "copol")
 
@@ -47,6 +49,16 @@ def array_page(name: str) -> Path:
 def part_file(name: str, fingerprint: str, part: str) -> Path:
     """The fingerprint in the path keeps the parts of different versions of a model apart."""
     return PARTS / name / fingerprint / part
+
+
+def members_file(name: str, fingerprint: str, part: int) -> Path:
+    """The finished members of one part of a family, counted from 1."""
+    return MEMBERS / name / fingerprint / f"{part}.json"
+
+
+def element_file(key: str) -> Path:
+    """Models whose elements have the same key share it."""
+    return ELEMENTS / f"{key}.nc"
 
 
 def yaml_files(folder: Path) -> dict[str, Path]:

@@ -24,6 +24,9 @@ _FILE = STATE / "outlines.json"
 class Outline(NamedTuple):
     array: str | None
     fingerprint: str
+    #: Of a family: the number of its parts, and the fingerprint of what they depend on.
+    parts: int
+    members: str
 
 
 class Outlines:
@@ -38,7 +41,9 @@ class Outlines:
         if key not in self._remembered:
             loaded = load_specification(path)
             fingerprint = fingerprints.of_specification(loaded.document)
-            self._remembered[key] = Outline(loaded.spec.array, fingerprint)
+            parts = len(loaded.members.parts()) if loaded.members else 0
+            members = fingerprints.of_members(loaded.document) if parts else ""
+            self._remembered[key] = Outline(loaded.spec.array, fingerprint, parts, members)
         self._used[key] = self._remembered[key]
         return self._used[key]
 

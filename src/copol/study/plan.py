@@ -1,6 +1,7 @@
 """Reading and validating a study, and deciding what in it is due."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -116,7 +117,24 @@ class Study:
             self._part_fingerprints[array] = fingerprints.of_parts(self.model(array))
         return self._part_fingerprints[array]
 
+    def element_key(self, array: str) -> str | None:
+        loaded = self.model(array)
+        key: str | None = loaded.document.checked(lambda: loaded.model.element_key(loaded.document))
+        return key
+
+    def array_with_element(self, key: str) -> str:
+        """The first that has it. Files that need mending are left to their own jobs."""
+        for name in self.model_files:
+            with suppress(InputError):
+                if self.element_key(name) == key:
+                    return name
+        raise InputError(
+            "no model has this element", file=layout.element_file(key), hint="Run again"
+        )
+
     def part_files(self, array: str) -> list[Path]:
+        if key := self.element_key(array):
+            return [layout.element_file(key)]
         fingerprint = self.part_fingerprint(array)
         return [layout.part_file(array, fingerprint, part) for part in self.model(array).parts()]
 
@@ -126,6 +144,13 @@ class Study:
     def design_fingerprint(self, name: str) -> str:
         array = self.array_fingerprint(self.array_of(name))
         return fingerprints.of_design(self._outline(name).fingerprint, array)
+
+    def member_files(self, design: str) -> list[Path]:
+        """One for each part of a family, and none for a single design."""
+        outline, parts = self._outline(design), range(1, self._outline(design).parts + 1)
+        array = self.array_fingerprint(self.array_of(design)) if parts else None
+        fingerprint = fingerprints.of_design(outline.members, array)
+        return [layout.members_file(design, fingerprint, part) for part in parts]
 
     def has_array(self, name: str) -> bool:
         """Whether the stored array comes from the study's files as they are now."""

@@ -41,6 +41,10 @@ class RuleInputs:
         with _as_workflow_error():
             return self._sources(wildcards.name)
 
+    def element(self, wildcards: Any) -> list[Any]:
+        with _as_workflow_error():
+            return self._sources(self._study.array_with_element(wildcards.key))
+
     def array(self, wildcards: Any) -> list[Any]:
         name, study = wildcards.name, self._study
         with _as_workflow_error():
@@ -51,14 +55,20 @@ class RuleInputs:
             parts = [p if due else ancient(p) for p in map(os.fspath, study.part_files(name))]
             return [*self._sources(name), *parts, self._trigger(array_result(name), due)]
 
-    def design(self, wildcards: Any) -> list[Any]:
+    def members(self, wildcards: Any) -> list[Any]:
         name, study = wildcards.name, self._study
         with _as_workflow_error():
             return [
                 os.fspath(array_result(study.array_of(name)).path),
                 ancient(os.fspath(study.specification_files[name])),
-                self._trigger(design_result(name), self._planning and not study.has_design(name)),
             ]
+
+    def design(self, wildcards: Any) -> list[Any]:
+        name, study = wildcards.name, self._study
+        with _as_workflow_error():
+            due = self._planning and not study.has_design(name)
+            parts = [p if due else ancient(p) for p in map(os.fspath, study.member_files(name))]
+            return [*self.members(wildcards), *parts, self._trigger(design_result(name), due)]
 
     def index(self, wildcards: Any) -> list[Any]:
         with _as_workflow_error():
