@@ -36,7 +36,8 @@ def scan_maps(view: FamilyView) -> Iterator[Plot]:
                 phi, theta, part[name].values, shading="nearest", cmap=colours, edgecolors="face"
             )
             canvas.colour_bar(mesh, axis_label(name), ticks=MaxNLocator(6, steps=[1, 2, 5, 10]))
-            _mark_missed(canvas.axes, *np.meshgrid(phi, theta), part)
+            x, y = np.meshgrid(phi, theta)
+            _mark_missed(canvas.axes, x, y, part)
             canvas.axes.set(xlabel="Beam's φ (°)", ylabel="Beam's θ (°)")
             for axis, values in ((canvas.axes.xaxis, phi), (canvas.axes.yaxis, theta)):
                 axis.set_ticks(values[:: 1 + len(values) // 8])
@@ -82,7 +83,7 @@ def _against(view: FamilyView, dim: str, slices: list[tuple[str, xr.Dataset]]) -
     canvas = Canvas([1.15] * len(names))
     values = slices[0][1][dim].values
     is_text = values.dtype.kind not in "fi"
-    x = np.arange(len(values)) if is_text else values / (1e9 if dim == "frequency" else 1)
+    x = np.arange(float(len(values))) if is_text else values / (1e9 if dim == "frequency" else 1)
     for axes, name in zip(canvas.panels, names, strict=True):
         for (label, part), style, marker in zip(slices, cycle(SERIES), cycle(_MARKERS)):
             shown = marker if len(x) <= 30 else ""

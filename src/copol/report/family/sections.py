@@ -69,7 +69,7 @@ def _statistics(view: FamilyView) -> Section:
 
     def cell(name: str, found: Mapping[str, Any] | None) -> str | Cell:
         if found is None or found["deviation"] is None:
-            return _figure(name, found and found["mean"])
+            return _figure(name, found["mean"] if found else None)
         mean, deviation, least, most = (
             wording.number(found[key], _digits(name))
             for key in ("mean", "deviation", "least", "most")

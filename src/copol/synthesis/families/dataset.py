@@ -59,7 +59,7 @@ def family_dataset(
     dims = tuple(dimension.name for dimension in members.dimensions)
 
     def variable(values: Any, kind: type, *inner: str, unit: str = "") -> xr.Variable:
-        flat = np.array(values, dtype=kind)
+        flat: np.ndarray = np.array(values, dtype=kind)
         shaped = flat.reshape(*members.shape, *flat.shape[1:])
         return xr.Variable((*dims, *inner), shaped, {"units": unit} if unit else {})
 

@@ -76,7 +76,7 @@ def synthesize_part(array: xr.Dataset, members: Members, part: range) -> list[Re
 
 def assemble(array: xr.Dataset, members: Members, records: Sequence[Record]) -> xr.Dataset:
     problem = member_problem(array, members, 0, SharedFields())
-    origin = single.design_provenance(problem, Result(np.zeros(0)))
+    origin = single.design_provenance(problem, Result(problem.most_gain()))
     for solver in sorted({record["solver"] or "native" for record in records} - {"native"}):
         origin["versions"] |= versions("cvxpy", solver)
     used = sorted({frequency for record in records for frequency in record["frequencies_hz"]})
