@@ -6,6 +6,7 @@ include: "rules/elements.smk"
 include: "rules/arrays.smk"
 include: "rules/families.smk"
 include: "rules/designs.smk"
+include: "rules/evaluations.smk"
 include: "rules/index.smk"
 
 

@@ -12,8 +12,12 @@ from copol.study.create import create_study
 
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make the study in.")],
+    example: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="'range': a design checked on synthetic range data."),
+    ] = None,
 ) -> None:
     """Make a small study that runs as it is."""
-    for path in create_study(folder):
+    for path in create_study(folder, example):
         say(f"Wrote {path}")
     say(f"Next: cd {shlex.quote(str(folder))} && copol run")

@@ -124,6 +124,15 @@ def _summarize(run: "Run") -> None:
             say(f"  {report}")
         else:
             say(title, plain("No result.", "red"))
+    for name in run.selection.evaluations:
+        say()
+        title, report = plain(f"{name}: ", "bold"), layout.evaluation_result(name).path
+        if run.study.has_evaluation(name):
+            found = json.loads(report.with_name("evaluation.json").read_text("utf-8"))
+            say(title, messages.verdict(found["kept"]["status"], found["verdict"]))
+            say(f"  {report}")
+        else:
+            say(title, plain("No result.", "red"))
     if layout.INDEX.exists():
         say()
         say(f"All reports: {layout.INDEX}")

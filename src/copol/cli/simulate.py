@@ -13,7 +13,9 @@ from copol.cli.outputs import check_array_output
 
 
 def command(
-    model: Annotated[Path, typer.Argument(metavar="MODEL.yaml", help="The model file.")],
+    model: Annotated[
+        Path, typer.Argument(metavar="MODEL.yaml", help="The model file, or a NEC deck.")
+    ],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="ARRAY.nc", help="The array file to write.")
     ],

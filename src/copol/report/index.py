@@ -34,12 +34,14 @@ def write_index(
     title: str,
     arrays: Mapping[str, Path],
     designs: Mapping[str, Path],
+    evaluations: Mapping[str, Path] | None = None,
 ) -> None:
-    """`arrays` are netCDF files, each with its page beside it, and `designs` are folders."""
+    """`arrays` are netCDF files, each with its page beside it, and the others are folders."""
     home = Path(path).parent
     listed = [_read_design(name, Path(folder), home) for name, folder in designs.items()]
     array_rows = [_array_row(name, Path(file), home) for name, file in arrays.items()]
-    sections = [_designs(listed), _papers(listed), _arrays(array_rows)]
+    swaps = _evaluations(evaluations or {}, home)
+    sections = [_designs(listed), swaps, _papers(listed), _arrays(array_rows)]
     page = Page("Study", title, _verdict(listed, len(arrays)), [], [s for s in sections if s])
     write_text(path, page.html())
 
@@ -82,6 +84,22 @@ def _design_row(item: _Listed) -> Row:
         wording.level(metrics["gain_loss_db"]),
         wording.level(metrics["drr_db"]),
     ]
+
+
+def _evaluations(folders: Mapping[str, Path], home: Path) -> Section | None:
+    rows: list[Row] = []
+    for name, folder in folders.items():
+        try:
+            found = json.loads((folder / "evaluation.json").read_bytes())
+        except (OSError, ValueError) as error:
+            raise _unreadable(folder / "evaluation.json") from error
+        array = found["kept"]["provenance"]["specification"]["array"]
+        rows.append([Cell(name, f"on {array}", link=_link(folder / "report.html", home))])
+        for metrics in (found["kept"], found["redesigned"]):
+            status, tone = wording.STATUSES[metrics["status"]]
+            rows[-1].append(Cell(status, metrics["verdict"], tone))
+    table = Table(["Evaluation", "Same weights", "Designed again"], rows, words=(0, 1, 2))
+    return Section("Evaluations", [table]) if rows else None
 
 
 def _papers(listed: list[_Listed]) -> Section | None:

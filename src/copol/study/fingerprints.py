@@ -51,6 +51,10 @@ def of_design(specification: str, array: str | None) -> str:
     return digest(specification, array)
 
 
+def of_evaluation(changes: Document, design: str | None, array: str | None) -> str:
+    return digest(changes.data, design, array)
+
+
 def of_index(title: str, listed: Mapping[str, str]) -> str:
     return digest(title, sorted(listed.items()))
 

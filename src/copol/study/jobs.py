@@ -6,7 +6,7 @@ from collections.abc import Callable
 import copol
 from copol.em_models import load_model
 from copol.study import families, fingerprints, layout
-from copol.study.layout import array_result, design_result
+from copol.study.layout import array_result, design_result, evaluation_result
 from copol.study.plan import Study
 from copol.support.config import Document
 from copol.support.errors import CopolError
@@ -66,6 +66,21 @@ def synthesize(name: str) -> None:
             write_design(array, copol.synthesize(array, specification), result.path.parent, name)
 
 
+def evaluate(name: str) -> None:
+    from copol.report.evaluation import write_evaluation
+    from copol.synthesis.evaluation import swap
+
+    study, result = Study(), evaluation_result(name)
+    asked = study.evaluation(name)
+    design, other = design_result(asked.design), array_result(asked.array)
+    stored = fingerprints.stored(design), fingerprints.stored(other)
+    with fingerprints.making(result, fingerprints.of_evaluation(asked.changes, *stored)):
+        array, own = copol.open_array(other.path), study.array_of(asked.design)
+        found = swap(array, copol.open_design(design.path.with_name("design.nc")), asked.changes)
+        original = own, found.designed.turned(copol.open_array(array_result(own).path))
+        write_evaluation(array, found, result.path.parent, (asked.design, asked.array), original)
+
+
 def index() -> None:
     """List every result that exists, whichever run made it."""
     from copol.report import write_index
@@ -74,12 +89,14 @@ def index() -> None:
     listed = study.stored_fingerprints()
     arrays = {name: array_result(name) for name in study.model_files}
     designs = {name: design_result(name) for name in study.specification_files}
+    swaps = {name: evaluation_result(name) for name in study.evaluation_files}
     with fingerprints.making(layout.INDEX_RESULT, fingerprints.of_index(study.title, listed)):
         write_index(
             layout.INDEX,
             study.title,
             {name: result.path for name, result in arrays.items() if result.key in listed},
             {name: result.path.parent for name, result in designs.items() if result.key in listed},
+            {name: result.path.parent for name, result in swaps.items() if result.key in listed},
         )
 
 
@@ -92,6 +109,7 @@ JOBS: dict[str, Callable[..., None]] = {
         describe,
         families.synthesize_part,
         synthesize,
+        evaluate,
         index,
     )
 }

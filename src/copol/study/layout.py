@@ -7,6 +7,7 @@ from copol.support.errors import InputError
 
 MODELS = Path("em_models")
 SPECIFICATIONS = Path("synthesis")
+EVALUATIONS = Path("evaluations")
 RESULTS = Path("results")
 INDEX = RESULTS / "index.html"
 PARTS = RESULTS / "parts"
@@ -16,6 +17,7 @@ MEMBERS = RESULTS / "members"
 STATE = Path(".snakemake", "copol")
 
 DESIGN_FILES = ("report.html", "design.nc", "metrics.json", "weights.csv", "figures")
+EVALUATION_FILES = ("report.html", "evaluation.json", "kept", "redesigned")
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,11 @@ def array_result(name: str) -> Result:
 def design_result(name: str) -> Result:
     folder = RESULTS / "designs" / name
     return Result(f"designs/{name}", tuple(folder / file for file in DESIGN_FILES))
+
+
+def evaluation_result(name: str) -> Result:
+    folder = RESULTS / "evaluations" / name
+    return Result(f"evaluations/{name}", tuple(folder / file for file in EVALUATION_FILES))
 
 
 INDEX_RESULT = Result("index", (INDEX,))

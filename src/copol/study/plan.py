@@ -10,7 +10,16 @@ from typing import TypeVar
 
 from copol.em_models import LoadedModel, load_model
 from copol.study import fingerprints, layout
-from copol.study.layout import MODELS, SPECIFICATIONS, Result, array_result, design_result
+from copol.study.evaluations import Evaluation, load_evaluation
+from copol.study.layout import (
+    EVALUATIONS,
+    MODELS,
+    SPECIFICATIONS,
+    Result,
+    array_result,
+    design_result,
+    evaluation_result,
+)
 from copol.study.outlines import Outline, Outlines
 from copol.support.config import Document
 from copol.support.errors import InputError, did_you_mean
@@ -21,10 +30,11 @@ _MOST_ERRORS_SHOWN = 10
 
 @dataclass(frozen=True)
 class Selection:
-    """The names of some arrays and designs."""
+    """The names of some arrays, designs and evaluations."""
 
     arrays: tuple[str, ...] = ()
     designs: tuple[str, ...] = ()
+    evaluations: tuple[str, ...] = ()
 
 
 class Study:
@@ -34,6 +44,7 @@ class Study:
         self.title = Path.cwd().name
         self._models: dict[str, LoadedModel] = {}
         self._designs: dict[str, Outline] = {}
+        self._evaluations: dict[str, Evaluation] = {}
         self._outlines = Outlines()
         self._part_fingerprints: dict[str, str] = {}
         self._checked: set[str] = set()
@@ -46,6 +57,15 @@ class Study:
     def specification_files(self) -> dict[str, Path]:
         return layout.yaml_files(SPECIFICATIONS)
 
+    @cached_property
+    def evaluation_files(self) -> dict[str, Path]:
+        return layout.yaml_files(EVALUATIONS)
+
+    @property
+    def named_files(self) -> tuple[dict[str, Path], ...]:
+        """In the order of a `Selection`."""
+        return self.model_files, self.specification_files, self.evaluation_files
+
     def validate(self) -> None:
         """Check the keys and values of every file, but not yet whether it can run here."""
         if not self.model_files and not self.specification_files:
@@ -56,6 +76,8 @@ class Study:
             )
         with self._outlines.kept_on_disk():
             errors = _errors(self.array_of, self.specification_files)
+        # An evaluation of a faulty design would only repeat its error.
+        errors = errors or _errors(self.evaluation, self.evaluation_files)
         _raise_all(_errors(self.model, self.model_files) + errors)
 
     def model(self, name: str) -> LoadedModel:
@@ -77,6 +99,13 @@ class Study:
         cause = f"there is no array '{name}' in {MODELS}/" if name else "is missing"
         raise Document.load(self.specification_files[design]).error("array", cause, hint)
 
+    def evaluation(self, name: str) -> Evaluation:
+        if name not in self._evaluations:
+            path = _file(name, self.evaluation_files, EVALUATIONS)
+            found = load_evaluation(path, self.specification_files, self.model_files)
+            self._evaluations[name] = found
+        return self._evaluations[name]
+
     def match(self, target: str) -> Selection:
         """What a name, a pattern with `*`, or the path of a YAML file stands for."""
 
@@ -85,22 +114,27 @@ class Study:
                 return tuple(n for n, path in files.items() if target == n or Path(target) == path)
             return tuple(name for name in files if "*" in target and fnmatchcase(name, target))
 
-        found = Selection(named(self.model_files), named(self.specification_files))
+        found = Selection(*map(named, self.named_files))
         if found == Selection():
             raise InputError(
                 f"this study has no design or array '{target}'",
-                hint=did_you_mean(target, [*self.specification_files, *self.model_files]),
+                hint=did_you_mean(
+                    target, [*self.specification_files, *self.model_files, *self.evaluation_files]
+                ),
             )
         return found
 
     def select(self, targets: Sequence[str]) -> Selection:
-        """What `targets` name, with the arrays that their designs need. Everything if none."""
+        """What `targets` name, with the designs and arrays that those need. Everything if none."""
         if not targets:
-            return Selection(tuple(self.model_files), tuple(self.specification_files))
+            return Selection(*map(tuple, self.named_files))
         matches = [self.match(target) for target in targets]
-        designs = sorted({name for match in matches for name in match.designs})
+        evaluations = {name for match in matches for name in match.evaluations}
+        designs = {name for match in matches for name in match.designs}
+        designs |= {self.evaluation(name).design for name in evaluations}
         arrays = {name for match in matches for name in match.arrays}
-        return Selection(tuple(sorted(arrays | set(map(self.array_of, designs)))), tuple(designs))
+        arrays |= {*map(self.array_of, designs), *(self.evaluation(n).array for n in evaluations)}
+        return Selection(*(tuple(sorted(names)) for names in (arrays, designs, evaluations)))
 
     def check(self, arrays: Iterable[str]) -> None:
         """Refuse arrays that are due but cannot be made here, for want of an engine or a file."""
@@ -152,6 +186,11 @@ class Study:
         fingerprint = fingerprints.of_design(outline.members, array)
         return [layout.members_file(design, fingerprint, part) for part in parts]
 
+    def evaluation_fingerprint(self, name: str) -> str:
+        found = self.evaluation(name)
+        design, array = self.design_fingerprint(found.design), self.array_fingerprint(found.array)
+        return fingerprints.of_evaluation(found.changes, design, array)
+
     def has_array(self, name: str) -> bool:
         """Whether the stored array comes from the study's files as they are now."""
         return fingerprints.stored(array_result(name)) == self.array_fingerprint(name)
@@ -159,11 +198,16 @@ class Study:
     def has_design(self, name: str) -> bool:
         return fingerprints.stored(design_result(name)) == self.design_fingerprint(name)
 
+    def has_evaluation(self, name: str) -> bool:
+        return fingerprints.stored(evaluation_result(name)) == self.evaluation_fingerprint(name)
+
     def has_index(self, selection: Selection) -> bool:
         """Whether the stored index will still be right once `selection` is up to date."""
         listed = self.stored_fingerprints()
         listed |= {array_result(n).key: self.array_fingerprint(n) for n in selection.arrays}
         listed |= {design_result(n).key: self.design_fingerprint(n) for n in selection.designs}
+        for name in selection.evaluations:
+            listed[evaluation_result(name).key] = self.evaluation_fingerprint(name)
         return fingerprints.stored(layout.INDEX_RESULT) == fingerprints.of_index(self.title, listed)
 
     def stored_fingerprints(self) -> dict[str, str]:
@@ -171,7 +215,11 @@ class Study:
         return {r.key: found for r in self.results() if (found := fingerprints.stored(r))}
 
     def results(self) -> list[Result]:
-        return [*map(array_result, self.model_files), *map(design_result, self.specification_files)]
+        return [
+            *map(array_result, self.model_files),
+            *map(design_result, self.specification_files),
+            *map(evaluation_result, self.evaluation_files),
+        ]
 
 
 def _file(name: str, files: dict[str, Path], folder: Path) -> Path:

@@ -15,7 +15,7 @@ from snakemake.exceptions import WorkflowError
 from snakemake.io import ancient
 
 from copol.study import fingerprints, layout
-from copol.study.layout import Result, array_result, design_result
+from copol.study.layout import Result, array_result, design_result, evaluation_result
 from copol.study.plan import Study
 from copol.support.errors import CopolError
 
@@ -70,6 +70,19 @@ class RuleInputs:
             parts = [p if due else ancient(p) for p in map(os.fspath, study.member_files(name))]
             return [*self.members(wildcards), *parts, self._trigger(design_result(name), due)]
 
+    def evaluation(self, wildcards: Any) -> list[Any]:
+        name, study = wildcards.name, self._study
+        with _as_workflow_error():
+            found = study.evaluation(name)
+            arrays = dict.fromkeys((study.array_of(found.design), found.array))
+            due = self._planning and not study.has_evaluation(name)
+            return [
+                os.fspath(design_result(found.design).path.with_name("design.nc")),
+                *(os.fspath(array_result(array).path) for array in arrays),
+                ancient(os.fspath(study.evaluation_files[name])),
+                self._trigger(evaluation_result(name), due),
+            ]
+
     def index(self, wildcards: Any) -> list[Any]:
         with _as_workflow_error():
             selection = self._study.select(self._targets)
@@ -78,6 +91,7 @@ class RuleInputs:
             *(os.fspath(array_result(name).path) for name in selection.arrays),
             *(os.fspath(layout.array_page(name)) for name in selection.arrays),
             *(os.fspath(design_result(name).path) for name in selection.designs),
+            *(os.fspath(evaluation_result(name).path) for name in selection.evaluations),
             self._trigger(layout.INDEX_RESULT, due),
         ]
 
@@ -95,7 +109,13 @@ class RuleInputs:
 def keep_names_literal(pathvars: Any) -> None:
     """Snakemake reads `<word>` in a path as a variable. In the name of a design it is text."""
     expand = pathvars.apply
-    folders = (layout.MODELS, layout.SPECIFICATIONS, layout.RESULTS, layout.STATE)
+    folders = (
+        layout.MODELS,
+        layout.SPECIFICATIONS,
+        layout.EVALUATIONS,
+        layout.RESULTS,
+        layout.STATE,
+    )
     ours = tuple(f"{folder}/" for folder in folders)
     pathvars.apply = lambda path: path if path.startswith(ours) else expand(path)
 

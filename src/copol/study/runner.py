@@ -70,7 +70,7 @@ class Run:
 
     def _is_for_snakemake(self, target: str) -> bool:
         """Whether `target` is a file to make or a rule, and not the name of a design or array."""
-        if target in self.study.model_files or target in self.study.specification_files:
+        if any(target in files for files in self.study.named_files):
             return False
         snakefile = Path(self._options.snakefile)
         rules = snakefile.read_text("utf-8", "replace") if snakefile.is_file() else ""
@@ -83,6 +83,7 @@ class Run:
         for match in map(self.study.match, names):
             results += map(layout.array_result, match.arrays)
             results += map(layout.design_result, match.designs)
+            results += map(layout.evaluation_result, match.evaluations)
         return [os.fspath(result.path) for result in results]
 
     def answer_query(self) -> bool:

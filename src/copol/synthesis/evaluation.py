@@ -13,6 +13,7 @@ from copol.patterns.schema import port_names, validated
 from copol.support.config import Document, Source, entry
 from copol.support.errors import InputError, listing
 from copol.synthesis.design import Design
+from copol.synthesis.methods import ROTATION_METHODS
 from copol.synthesis.methods.result import Result
 from copol.synthesis.problem import Problem
 from copol.synthesis.run import assess, synthesize
@@ -73,7 +74,7 @@ def _carried_over(array: xr.Dataset, design: Design, changes: Source | Document 
                 hint=f"Ports are matched by name, and the array's are {listing(ports)}. "
                 "Name them alike, with 'ports' when you import",
             )
-    data = {k: v for k, v in _lower_keys(design.specification).items() if k not in _LEFT_BEHIND}
+    data = _lower_keys(design.specification)
     refuse_other_angles(array, design.weights)
     if design.rotations is not None:
         # The elements stand as they were built, and only the weights can be designed again.
@@ -84,9 +85,16 @@ def _carried_over(array: xr.Dataset, design: Design, changes: Source | Document 
         by_name = dict(zip(designed, limits, strict=True))
         reordered = {"max_port_power": [by_name[name] for name in ports]}
         data["excitation"] = _lower_keys(data["excitation"]) | reordered
-    given = Document.load(changes or {})
-    merged = data | _lower_keys(given.data)
-    return replace(given, data={key: value for key, value in merged.items() if value is not None})
+    return changed_specification(data, Document.load(changes or {}))
+
+
+def changed_specification(own: Mapping[str, Any], changes: Document) -> Document:
+    """Errors in the result are placed in the file of the changes."""
+    data = {key: value for key, value in _lower_keys(own).items() if key not in _LEFT_BEHIND}
+    if str(data.get("method")).strip().lower() in ROTATION_METHODS:
+        del data["method"]
+    merged = data | _lower_keys(changes.data)
+    return replace(changes, data={key: value for key, value in merged.items() if value is not None})
 
 
 def _kept(array: xr.Dataset, design: Design, specification: Document) -> Design:

@@ -97,7 +97,7 @@ def write_array_report(array, path, name):
     write_text(path, name)
 
 
-def write_index(path, title, arrays, designs):
+def write_index(path, title, arrays, designs, evaluations):
     note("index")
     write_text(path, json.dumps({"arrays": list(arrays), "designs": list(designs)}))
 
