@@ -24,7 +24,7 @@ PURE_DB = -80.0
 #: Samples can miss a lobe's top by this much at the worst, so lower ones need no refining.
 _SAMPLING_LOSS = 10 ** (-4 / 20)
 #: Dense samples are kept in double precision up to the first size, in single up to the second.
-_CACHE_BYTES = (2**27, 1200 * 2**20)
+_CACHE_BYTES = (2**27, 1800 * 2**20)
 _CHUNK = 2**19
 
 
