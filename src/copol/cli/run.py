@@ -42,9 +42,6 @@ def command(
             messages.stderr().print(plain(f"Array {name}: {cost}"))
     if run.is_query:
         raise typer.Exit(0 if run.answer_query() else messages.FAILED)
-    for name in run.selection.arrays:
-        if not run.study.has_array(name) and (cost := run.study.model(name).estimate()):
-            say(f"Array {name}: {cost}.")
     bars = make_bars()
     bars.disable |= run.is_verbose
     with bars:
