@@ -80,3 +80,11 @@ def test_damaged_foreign_and_newer_files(array, tmp_path):
         path.write_bytes(content)
         with pytest.raises(copol.InputError, match=cause):
             copol.open_array(path)
+
+
+def test_coordinates_go_by_their_labels(array):
+    turned = array.isel(xyz=[2, 1, 0])
+    assert (
+        copol.far_field(turned, [1, 1], 60, 0).e_theta
+        == copol.far_field(array, [1, 1], 60, 0).e_theta
+    )

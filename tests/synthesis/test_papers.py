@@ -79,6 +79,7 @@ def test_fixing_e_theta_alone_can_break_the_mask_and_verification_says_so():
 
     assert circular("co_polar").status == "optimal"
     assert circular("e_theta").status == "not_met"
+    assert circular("e_theta").metrics["goal"]["bound_db"] is None
 
 
 @pytest.mark.parametrize("goal", ["sum", "peak"])

@@ -41,6 +41,7 @@ minimize: cross_polarization
         ("ion: y", "ion: x", r"s.yaml:2: beam: the array radiates no field"),
         ("domain", "frequency: 1 GHz\ndomain", r"s.yaml:1: frequency: there is no data at 1 GHz"),
         ("domain", "solver: mosec\ndomain", r"s.yaml:1: solver: .*'mosek'"),
+        ("domain", "robust: {phase: 60}\ndomain", "s.yaml:1: robust: .*cancel the beam"),
         ("domain", "excitation: {ports_off: [9]}\ndomain", "s.yaml:1: .*no port '9'"),
         ("domain", "excitation: {max_port_power: 1 W}\ndomain", "Add eirp"),
         ("domain", "excitation: {max_active_reflection_db: -9}\ndomain", "no S-parameters"),

@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import copol
 from copol.patterns.directions import unit_vectors
 from copol.synthesis.problem import Problem
 from copol.synthesis.quadrature import quadrature
 from copol.synthesis.verification import verify
-from tests.synthesis.arrays import line, turned_grid
+from tests.synthesis.arrays import Dipoles, line, line_spec, turned_grid
 
 GRID = turned_grid(4, spacing=0.8)
 THETA, PHI = (a.ravel() for a in np.meshgrid(np.arange(0, 90.01, 0.25), np.arange(0, 360, 0.5)))
@@ -95,3 +96,62 @@ def test_regions_on_a_cut(region, spans):
     search = problem_for([region], line(4).array, domain={"cut": 0}, beam=beam).terms[0].search
     found = [180 * track.t[[0, -1]] - 90 for track in search.tracks]
     assert np.array(found) == pytest.approx(np.array(spans), abs=2e-4)
+
+
+def test_a_lower_mask_sees_the_nulls_between_samples():
+    array, theta = line(24), np.arange(0, 25, 0.001)
+    shape = [{"region": {"theta": [0, 25]}, "min_db": -40}]
+    design = copol.synthesize(array.array, line_spec(sidelobes=[], shape=shape, starts=1))
+    lowest = array.level_db(design.weights, theta, 0).min()
+    assert design.metrics["requirements"][0]["achieved_db"] == pytest.approx(lowest, abs=0.02)
+
+
+@pytest.mark.parametrize("count", [8, 16])
+def test_local_cross_polarization_sees_the_co_polar_nulls(count):
+    tilts = 0.003 * np.random.default_rng(1).normal(size=count)
+    array = Dipoles([[tilt, 1, 0] for tilt in tilts], line(count).places)
+    cross = [{"region": {"cone": 40}, "max_db": -20}]
+    design = copol.synthesize(array.array, line_spec(sidelobes=[], cross_polarization=cross))
+    field = abs(array.field(design.weights, np.arange(-40, 40, 0.0005), 0))
+    worst = 20 * np.log10((field[0] / field[1]).max())
+    assert design.metrics["cross_polarization_db"] == pytest.approx(worst, abs=0.05)
+
+
+def test_a_point_null_inside_a_region_is_found():
+    # Three sources that cancel exactly at one direction, and nowhere along a line.
+    array = Dipoles([[0, 1, 0]] * 3, [[0, 0, 0], [2, 0, 0], [0, 2, 0]])
+    spec = {
+        "domain": "hemisphere",
+        "beam": {"theta": 0, "polarization": "y"},
+        "shape": [{"region": {"cone": 20}, "min_db": -30}],
+    }
+    assert verify(Problem(array.array, spec), np.ones(3, complex))[0].achieved_db < -80
+
+
+@pytest.mark.parametrize("region", [{"cone": 0}, {"theta": 0, "phi": 90}])
+@pytest.mark.parametrize("own", [None, {"tilt": 0, "ellipticity": 0}])
+def test_a_single_direction_at_the_pole_keeps_its_phi(region, own):
+    spec = {
+        "beam": {"theta": 0, "phi": 90, "polarization": "theta"},
+        "cross_polarization": [{"region": region, "polarization": own, "max_db": -40}],
+    }
+    assert verify(Problem(line(1).array, spec), np.ones(1, complex))[0].achieved_db < -100
+
+
+def test_an_ellipse_holds_at_the_centre_of_its_cone():
+    ellipse = {"tilt": 0, "ellipticity": 0}
+    spec = {
+        "beam": {"theta": 0, "phi": 90, "polarization": "y"},
+        "cross_polarization": [{"region": {"cone": 10}, "polarization": ellipse, "max_db": 0}],
+    }
+    # A dipole's Ludwig-3 ratio is (1 − cos θ) sin φ cos φ / (1 − (1 − cos θ) sin² φ).
+    dip, phi = 1 - np.cos(np.radians(10)), np.linspace(0, np.pi / 2, 1000)
+    exact = 20 * np.log10((dip * np.sin(phi) * np.cos(phi) / (1 - dip * np.sin(phi) ** 2)).max())
+    found = verify(Problem(line(1).array, spec), np.ones(1, complex))[0].achieved_db
+    assert found == pytest.approx(exact, abs=0.01)
+
+
+def test_quadrature_keeps_a_band_thinner_than_its_cells():
+    band = 2 * np.pi * (np.cos(np.radians(40.2)) - np.cos(np.radians(40.8)))
+    search = problem_for([{"theta": [40.2, 40.8]}]).terms[0].search
+    assert quadrature(search)[1].sum() == pytest.approx(band, rel=0.05)

@@ -153,6 +153,9 @@ def _restore_dimensions(array: xr.Dataset) -> xr.Dataset:
             raise ValueError(f"'{name}' has dimensions {array[name].dims}, not {dims}")
         if array[name].dims != dims:
             array[name] = array[name].transpose(*dims)
+    labels = [str(label) for label in array.xyz.values]
+    if labels != sorted(labels) == list("xyz"):
+        array = array.sel(xyz=list("xyz"))
     repeated = [name for name, count in Counter(port_names(array)).items() if count > 1]
     if repeated:
         raise ValueError(f"port names are repeated: {listing(repeated)}")

@@ -117,6 +117,12 @@ class Robust(Section):
     amplitude_db: AmplitudeError = 0.0
     phase: PhaseError = 0.0
 
+    @model_validator(mode="after")
+    def _leaves_a_beam(self) -> Self:
+        if self.radius > 0.9:
+            raise ValueError("errors this large can cancel the beam, so no limit can be promised")
+        return self
+
     @property
     def radius(self) -> float:
         """Of the smallest disc about 1 that holds every allowed error factor."""

@@ -20,7 +20,7 @@ from copol.synthesis.excitation_terms import excitation_terms, norm_rows
 from copol.synthesis.hardware import Hardware
 from copol.synthesis.masks import LimitMask
 from copol.synthesis.quadrature import quadrature
-from copol.synthesis.region_keys import build_region, describe_domain, describe_region
+from copol.synthesis.region_keys import build_region, centre_of, describe_domain, describe_region
 from copol.synthesis.search import Search
 from copol.synthesis.shapes import Arc, Box, Domain, domain_angles
 from copol.synthesis.specification import (
@@ -31,7 +31,13 @@ from copol.synthesis.specification import (
     Table,
     load_specification,
 )
-from copol.synthesis.states import describe_polarization, is_circular, state_field, undefined_poles
+from copol.synthesis.states import (
+    carried,
+    describe_polarization,
+    is_circular,
+    state_field,
+    undefined_poles,
+)
 from copol.synthesis.terms import PURE_DB, RegionTerm, Requirement, Role, Rows, Term
 
 _COMPONENTS = {"total": "Sidelobes", "co": "Co-polar sidelobes", "cross": "Cross-polar sidelobes"}
@@ -172,13 +178,15 @@ class Problem:
                 "a polarization can be exact in single directions only",
                 "Give max_db for a region",
             )
-        origin = self.beam
-        if own_state:
-            theta, phi = domain_angles(self.domain, r[np.argmax(r @ r.mean(axis=0))])
-            origin = float(theta), float(phi)
+        origin = centre_of(entry.region, self.domain, self.beam)
         state = state_field(own_state, origin) if own_state else self.reference.state
-        if component != "total" and not self._is_cut and len(r) > 1:
-            _refuse_poles(search, undefined_poles(wanted), keys)
+        if component != "total" and not self._is_cut:
+            poles = undefined_poles(wanted)
+            if np.ptp(r, axis=0).max() > 1e-9:
+                _refuse_poles(search, poles, keys)
+            elif abs(origin[0]) in poles:
+                # A pole as a single direction keeps the φ that it was given with.
+                state = carried(state(*np.array(origin)), origin)
         states = state(*domain_angles(self.domain, r))
         needed = {"total": np.eye(2), "co": states, "cross": algebra.orthogonal(states)}[component]
         role: Role = "limit" if entry.has_limit else "goal" if is_goal else "reported"
@@ -186,7 +194,9 @@ class Problem:
             key_name(keys), description, role, exact, circular=is_local and is_circular(wanted)
         )
         # In the beam direction itself the local co-polar field is the beam.
-        at_beam = not own_state and np.all(angle_between(r, unit_vectors(*self.beam)) < 1e-5)
+        at_beam = (not own_state and origin == self.beam) and np.all(
+            angle_between(r, unit_vectors(*self.beam)) < 1e-5
+        )
         for band in self.bands:
             band.require_measured(needed.astype(complex), keys)
             yield RegionTerm(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from copol.patterns.constants import Real
-from copol.patterns.directions import unit_vectors
+from copol.patterns.directions import angles, unit_vectors
 from copol.synthesis.search import Search
 from copol.synthesis.shapes import Arc, Box
 
@@ -49,13 +49,23 @@ def _over_area(search: Search, domain: Box) -> tuple[Real, Real]:
     )
     corner = search.contains(unit_vectors(theta[:, None], phi)).astype(int)
     corners = corner[1:, 1:] + corner[1:, :-1] + corner[:-1, 1:] + corner[:-1, :-1]
-    row, column = np.nonzero(corners == 4)
+    crossed = (corners > 0) & (corners < 4)
+    # An edge can also pass through a cell and leave its corners alike.
+    for edge in search.shape.edges():
+        r = edge.at(np.linspace(0, 1, 8 + int(8 * edge.length / size)))
+        on_theta, on_phi = angles(r[domain.contains(r)])
+        cells = (
+            np.searchsorted(theta, on_theta),
+            np.searchsorted(phi, phi[0] + (on_phi - phi[0]) % 360),
+        )
+        crossed[tuple(np.clip(np.array(cells) - 1, 0, np.array(crossed.shape)[:, None] - 1))] = True
+    row, column = np.nonzero((corners == 4) & ~crossed)
     (t, t_weight), (p, p_weight) = gauss(theta, 2), gauss(phi, 2)
     t_weight = t_weight * np.sin(np.radians(t))
     directions = [unit_vectors(t[row, :, None], p[column, None, :]).reshape(-1, 3)]
     weights = [(t_weight[row, :, None] * p_weight[column, None, :]).ravel()]
 
-    row, column = np.nonzero((corners > 0) & (corners < 4))
+    row, column = np.nonzero(crossed)
     share = (np.arange(_SPLIT**2).reshape(_SPLIT, _SPLIT) + 0.5) / _SPLIT**2
     steps = theta[1] - theta[0], phi[1] - phi[0]
     fine_theta = (theta[row, None, None] + steps[0] * share)[:, :, None, :, None]

@@ -166,6 +166,21 @@ def _box_about(centre: tuple[float, float], half: tuple[float, float]) -> Box:
     return Box(span, _phi_span((phi - half[1], phi + half[1])))
 
 
+def centre_of(
+    parts: list[RegionKeys], domain: Domain, beam: tuple[float, float]
+) -> tuple[float, float]:
+    """θ and φ of the middle of the first part. What its keys leave open is the beam's."""
+    part, shape = parts[0], _build(parts[0], domain, beam, ())
+    if isinstance(shape, Cone | UVDisc):
+        return shape.centre
+    if not isinstance(shape, Box | Arc):
+        return beam
+    theta, phi = float(np.mean(shape.theta)), float(np.mean(shape.phi))
+    if isinstance(shape, Arc) or part.phi:
+        return theta, phi
+    return next((pole for pole in (0.0, 180.0) if pole in shape.theta), theta), beam[1]
+
+
 def describe_region(parts: list[RegionKeys]) -> str:
     return " or ".join(_describe(part) for part in parts)
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from copol.patterns.constants import Mask, Real
 from copol.patterns.directions import angles, tangent_vectors
-from copol.synthesis.shapes import Arc, Curve, Domain, Shape, moved
+from copol.synthesis.shapes import Arc, Curve, Domain, Shape, domain_angles, moved
 
 Function = Callable[[Real], Real]
 
@@ -88,9 +88,14 @@ class Search:
         indices = np.unique(np.concatenate(chosen))
         return indices[indices >= 0]
 
-    def peaks(self, function: Function, values: Real, threshold: float) -> Peaks:
-        """Refine every local maximum of `values`, the function's samples, above `threshold`."""
-        on_tracks = self._track_peaks(function, values, threshold)
+    def peaks(
+        self, function: Function, values: Real, threshold: float, spiky: bool = False
+    ) -> Peaks:
+        """Refine every local maximum of `values`, the function's samples, above `threshold`.
+
+        A `spiky` function divides by a field, so it can peak far more sharply than any lobe.
+        """
+        on_tracks = self._track_peaks(function, values, threshold, zooms=9 if spiky else 4)
         padded = np.append(values, -np.inf)
         starts = [mesh[_is_top(mesh, padded)] for mesh in self._meshes]
         # What rises towards a collar's outer rows is on the main mesh.
@@ -98,12 +103,25 @@ class Search:
         index = np.concatenate([np.zeros(0, np.intp), *starts])
         index = index[values[index] >= threshold]
         inside = distinct(Peaks(self.directions[index], values[index]), self.step / 8)
-        inside = self._climb(function, inside)
-        found = Peaks(
-            np.concatenate([on_tracks.directions, inside.directions]),
-            np.concatenate([on_tracks.values, inside.values]),
-        )
-        return distinct(found, self.step / 100)
+        inside = self._climb(function, inside, spiky)
+        return distinct(highest_first(on_tracks, inside), self.step / 100)
+
+    def highest_near(self, function: Function, centres: Real) -> Peaks:
+        """The highest value round each centre, at distances from a step down to next to nothing."""
+        first, second = tangent_vectors(*domain_angles(self.domain, centres))
+        turn = np.radians(np.arange(0, 360, 180 if isinstance(self.domain, Arc) else 45))
+        ways = np.cos(turn)[:, None, None] * first + np.sin(turn)[:, None, None] * second
+        distances = np.append(0, self.step * 0.7 ** np.arange(26))
+        trial = moved(centres, distances[:, None, None, None] * ways).reshape(-1, *centres.shape)
+        found = self._inside_only(function, trial)
+        best, columns = found.argmax(axis=0), np.arange(len(centres))
+        return Peaks(trial[best, columns], found[best, columns])
+
+    def _inside_only(self, function: Function, trial: Real) -> Real:
+        found = np.full(trial.shape[:-1], -np.inf)
+        inside = self.contains(trial)
+        found[inside] = function(trial[inside])
+        return found
 
     def _add(self, directions: Real) -> int:
         self._samples.append(directions)
@@ -154,7 +172,7 @@ class Search:
         step = min(self.step, track.curve.length / _LEAST_TRACK_STEPS)
         return moved(r, step * _COLLAR[:, None, None] * across)
 
-    def _track_peaks(self, function: Function, values: Real, threshold: float) -> Peaks:
+    def _track_peaks(self, function: Function, values: Real, threshold: float, zooms: int) -> Peaks:
         """Zoom in on each maximum along the tracks, by a factor of three at a time."""
         groups, brackets, heights = [], [np.zeros((0, 3))], [np.zeros(0)]
         for track in self.tracks:
@@ -175,7 +193,7 @@ class Search:
 
         thirds = np.array([[3, 2, 1, 0, 0, 0, 0], [0, 1, 2, 3, 2, 1, 0], [0, 0, 0, 0, 1, 2, 3]]) / 3
         rows = np.arange(len(height))[:, None]
-        for _ in range(4):
+        for _ in range(zooms):
             t = bracket @ thirds
             found = function(directions(t[:, [1, 2, 4, 5]]).reshape(-1, 3)).reshape(-1, 4)
             found = np.column_stack([height, found])
@@ -183,17 +201,15 @@ class Search:
             bracket, height = t[rows, best[:, None] + [-1, 0, 1]], found.max(axis=1)
         return Peaks(directions(bracket[:, 1]), height)
 
-    def _climb(self, function: Function, start: Peaks) -> Peaks:
+    def _climb(self, function: Function, start: Peaks, spiky: bool) -> Peaks:
         """Newton steps from a stencil. What runs into an edge is left to the edge's track."""
         r, height = start.directions.copy(), start.values.copy()
         reach = np.full(len(r), self.step / 2)
         active = np.arange(len(r))
 
-        def inside_only(trial: Real) -> Real:
-            found = np.full(trial.shape[:-1], -np.inf)
-            inside = self.contains(trial)
-            found[inside] = function(trial[inside])
-            return found
+        def smooth(values: Real) -> Real:
+            """Next to a null, it is the inverse square of a spike that is a quadratic."""
+            return -(np.maximum(values, 1e-100) ** -2) if spiky else values
 
         for _ in range(_MOST_CLIMBS):
             if len(active) == 0:
@@ -201,14 +217,14 @@ class Search:
             here, before, rows = r[active], height[active], np.arange(len(active))
             frame = np.stack(tangent_vectors(*angles(here)), axis=1) * reach[active, None, None]
             trial = moved(here[:, None], _STENCIL @ frame)
-            found = inside_only(trial)
+            found = self._inside_only(function, trial)
             whole = np.isfinite(found).all(axis=1)
             shift = np.zeros((len(active), 2))
-            shift[whole] = _newton_step(before[whole], found[whole])
+            shift[whole] = _newton_step(smooth(before[whole]), smooth(found[whole]))
             newton = moved(here[:, None], shift[:, None] @ frame)
             trial = np.concatenate([here[:, None], trial, newton], axis=1)
             found = np.column_stack([before, found, np.full(len(active), -np.inf)])
-            found[whole, -1] = inside_only(newton[whole, 0])
+            found[whole, -1] = self._inside_only(function, newton[whole, 0])
             best = found.argmax(axis=1)
             r[active], height[active] = trial[rows, best], found[rows, best]
             stride = np.where(best == 6, np.linalg.norm(shift, axis=1), best > 0)
@@ -239,6 +255,12 @@ def _is_top(mesh: NDArray[np.intp], padded_values: Real) -> Mask:
         # Strict on one side, so that a plateau gives one maximum and not thousands.
         top &= own > other if (row, column) < (1, 1) else own >= other
     return top
+
+
+def highest_first(*parts: Peaks) -> Peaks:
+    values = np.concatenate([part.values for part in parts])
+    order = np.argsort(-values, kind="stable")
+    return Peaks(np.concatenate([part.directions for part in parts])[order], values[order])
 
 
 def distinct(peaks: Peaks, resolution: float) -> Peaks:

@@ -17,7 +17,7 @@ from copol.synthesis.methods import METHODS, ROTATION_METHODS
 from copol.synthesis.published import Published
 from copol.synthesis.region_keys import DomainKeys, Regions, build_region
 from copol.synthesis.rotation_keys import Echeveste, OptionalRotation, check_rotation
-from copol.synthesis.states import Polarization, is_circular
+from copol.synthesis.states import Polarization, is_circular, undefined_poles
 
 Goal = Literal["peak_sidelobe", "sidelobe_power", "cross_polarization", "gain"]
 Level = Annotated[Decibels, Field(ge=-200, le=200)]
@@ -238,6 +238,13 @@ class Specification(FamilyKeys):
 
     def _check_directions(self) -> None:
         domain, beam = self.domain.build(), self.beam_direction
+        off_the_cut = self.domain.cut is not None and (beam[1] - self.domain.cut) % 180
+        if off_the_cut and abs(beam[0]) in undefined_poles(self.beam.polarization):
+            raise BadKey(
+                ("beam", "phi"),
+                "with another phi than the cut's, this polarization is not the same along the cut",
+                "Remove this key",
+            )
         for kind in ("sidelobes", "cross_polarization", "shape"):
             for index, entry in enumerate(getattr(self, kind)):
                 build_region(entry.region, domain, beam, (kind, index, "region"))

@@ -36,6 +36,10 @@ def run(
         exchange = Exchange(problem, ConeForm(problem, fixed_magnitudes), advance)
         exchange.precision_db = precision_db or exchange.precision_db
         result = _Synthesis(problem, exchange, start, tidy).run()
+    share = abs(problem.reference.state(*np.array(problem.beam))[0])
+    if exchange.form.as_fuchs and not (problem.spec.beam.pure or share > 1 - 1e-9):
+        # Re E_θ is then not the co-polar field, so what was proved is about another problem.
+        result = replace(result, optimal=False, infeasible=False, bound=None, duality_gap_db=None)
     notes = [*result.notes, *dict.fromkeys(exchange.remarks)]
     if decibels(float(np.linalg.norm(result.x))) > MOST_GAIN_LOSS_DB - 1:
         notes.append(

@@ -17,7 +17,7 @@ _GAIN_KEYS = ("maximize", "excitation.max_gain_loss_db")
 
 
 def relax(problem: Problem) -> Result:
-    """Its `bound` and `infeasible` hold for the whole problem. A goal that is not convex has none."""
+    """Its `bound` and `infeasible` hold for the whole problem. Only a convex goal has a bound."""
     relaxed = copy(problem)
     goal = problem.with_role("goal")
     limits = [term for term in problem.with_role("limit") if term.is_convex]
