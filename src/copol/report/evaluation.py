@@ -120,7 +120,7 @@ def _pattern_plots(array: xr.Dataset, swap: Swap) -> list[Plot]:
         kept = view.levels(cut.directions)
         again = view.levels(cut.directions, np.asarray(swap.redesigned.weights.values, complex))
         for name in components:
-            curves = {
+            curves: cuts.Curves = {
                 _COLUMNS["kept"]: (kept[name], {"color": RED, "linestyle": (0, (4, 1.5))}),
                 _COLUMNS["redesigned"]: (again[name], {"color": BLUE}),
             }

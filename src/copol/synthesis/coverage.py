@@ -19,7 +19,7 @@ def covered_domain(fields: PortFields, domain: Domain, beam: tuple[float, float]
     if not isinstance(domain, Arc):
         rows = np.linspace(0, 180, 180 * 4 + 1)
         whole = fields.covers(rows[:, None], np.arange(0, 360, 0.5)).all(axis=1)
-        if span := _stretch(rows, whole, abs(theta)):
+        if span := _stretch(rows, np.asarray(whole), abs(theta)):
             return f"{{theta: {span}}}"
     phi = domain.phi if isinstance(domain, Arc) else phi
     angles = np.linspace(-180, 180, 360 * _FINE + 1)

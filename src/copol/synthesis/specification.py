@@ -201,8 +201,8 @@ class Specification(FamilyKeys):
         if self.comisso and not (self.method or "").startswith("comisso"):
             hint = "Set method to comisso or comisso_phase_only"
             raise BadKey("comisso", "the method does not use these parameters", hint)
-        if self.method in ("convex", "fuchs") and (key := self.needs_local_method):
-            raise BadKey("method", f"{key} is not convex", "Remove 'method', or use 'local'")
+        if self.method in ("convex", "fuchs") and (limit := self.needs_local_method):
+            raise BadKey("method", f"{limit} is not convex", "Remove 'method', or use 'local'")
         check_rotation(self)
         self._check_goal()
         self._check_directions()

@@ -239,6 +239,8 @@ class RegionTerm(Term):
         dense = []
         for part in self._chunks(len(r)):
             rows = self.rows(r[part])
-            reference = None if rows.reference is None else rows.reference.astype(kind, copy=False)
+            reference: NDArray | None = rows.reference
+            if reference is not None:
+                reference = reference.astype(kind, copy=False)
             dense.append(Rows(rows.field.astype(kind, copy=False), reference, rows.limit))
         return dense

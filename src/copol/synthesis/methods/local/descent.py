@@ -73,7 +73,7 @@ class Descent:
 
     def settle(self) -> Complex:
         """Repeat the sharpest stage until the limits hold, and return the best design seen."""
-        seen = []
+        seen: list[tuple[float, float, int, Complex]] = []
         for _ in range(_MOST_SETTLINGS):
             self._stage(*_SETTLING)
             self._make_exact()
