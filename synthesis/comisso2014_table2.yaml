@@ -1,0 +1,70 @@
+description: >-
+  Comisso & Vescovo (2014), Table 2: one beam from 100 random starts.
+array: comisso2014
+beam: {theta: 88, phi: 80, polarization: rhcp}
+sidelobes:
+  - {region: {outside: {box: [12, 8]}}}
+cross_polarization:
+  - {region: {box: [12, 8]}}
+minimize: peak_sidelobe
+method: comisso
+comisso: {start: random}
+sweep:
+  seed: {from: 1, to: 100}
+cases:
+  b = 1, c = 1: {comisso.b: 1, comisso.c: 1}
+  phase only, c = 0.3: {method: comisso_phase_only, comisso.c: 0.3}
+published:
+  citation: >-
+    M. Comisso and R. Vescovo, "Fast 3D pattern synthesis with polarization and dynamic range ratio
+    control for conformal antenna arrays", Int. J. Antennas Propag., 2014
+  figures:
+    - case: b = 1, c = 1
+      label: Sidelobe level on the 4° grid
+      metric: grid_sidelobe_db
+      value: -10.97
+      deviation: 0.81
+      note: &level >-
+        The level depends on the target's shape in the main lobe and on the helix, and the paper
+        gives neither in full.
+    - case: b = 1, c = 1
+      label: Axial ratio on the 4° grid
+      metric: grid_axial_ratio_db
+      value: 0.17
+      deviation: 0.07
+      note: &weighted >-
+        What c achieves depends on the target's shape and on the purity of the helix, which is
+        modelled anew here.
+    - case: b = 1, c = 1
+      label: Dynamic range ratio
+      metric: drr
+      value: 11.89
+      deviation: 4.36
+      note: &b >-
+        The effect of b depends on the level of the patterns, which the paper does not give. At the
+        level taken here this b hardly acts; see comisso2014_weight_b.
+    - case: phase only, c = 0.3
+      label: Sidelobe level on the 4° grid
+      metric: grid_sidelobe_db
+      value: -8.94
+      deviation: 1.26
+      note: *level
+    - case: phase only, c = 0.3
+      label: Axial ratio on the 4° grid
+      metric: grid_axial_ratio_db
+      value: 0.48
+      deviation: 0.3
+      note: *weighted
+    - case: phase only, c = 0.3
+      label: Dynamic range ratio
+      metric: drr
+      value: 1
+      deviation: 0
+  assumptions:
+    - >-
+      The paper measures on its 4° grid, where the first sidelobe samples lie 4° beyond the main
+      lobe. The verified peak sidelobe counts from the main lobe's very edge, so it is mostly the
+      flank of the beam, and several dB higher.
+    - >-
+      The target falls as a parabola in dB from the beam to −10 dB at the main lobe's edge, the
+      weight is E^−6, the domain is the sphere, and the strongest field of any port is 1.
