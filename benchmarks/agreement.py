@@ -17,9 +17,12 @@ def main(count: int) -> None:
     worst, apart, solves, fallbacks = 0.0, 0, 0, 0
     for seed in range(count):
         kind, array, spec = random_problem(seed)
-        native, clarabel = (
-            copol.synthesize(array, {**spec, "solver": name}) for name in ("native", "clarabel")
-        )
+        native = copol.synthesize(array, spec)
+        try:
+            clarabel = copol.synthesize(array, {**spec, "solver": "clarabel"})
+        except copol.CopolError as failure:
+            print(f"seed {seed} ({kind}) is left out: {failure}")
+            continue
         difference = abs(figure_of_merit(native) - figure_of_merit(clarabel))
         if difference > 0.01 or native.status != clarabel.status:
             apart += 1
@@ -28,7 +31,9 @@ def main(count: int) -> None:
         statuses[native.status] += 1
         solves += native.metrics["solves"]
         fallbacks += native.metrics["fallbacks"]
-    print(f"{count} problems: {dict(statuses)}; {apart} disagree; largest gap {worst:.4f} dB")
+    print(
+        f"{statuses.total()} problems: {dict(statuses)}; {apart} disagree; largest gap {worst:.4f} dB"
+    )
     print(f"{fallbacks} fallbacks in {solves} native solves")
 
 

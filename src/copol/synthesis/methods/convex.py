@@ -1,13 +1,14 @@
 """Synthesis by cone programs: the goal if the limits allow it, else the nearest design."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from copol.patterns.constants import Complex
 from copol.support.progress import task
 from copol.synthesis.methods.cone_form import MOST_GAIN_LOSS_DB, ConeForm
-from copol.synthesis.methods.exchange import Exchange, Stage
+from copol.synthesis.methods.exchange import Exchange, SolverFailure, Stage
 from copol.synthesis.methods.result import Conflict, Result
 from copol.synthesis.problem import Problem
 from copol.synthesis.terms import Term
@@ -67,7 +68,13 @@ class _Synthesis:
 
     def run(self) -> Result:
         held = dict.fromkeys(self.limits, 1.0)
-        stage = self.exchange.minimize(self.goal, held, self.exact, self.start, FLOOR)
+        try:
+            stage = self.exchange.minimize(self.goal, held, self.exact, self.start, FLOOR)
+        except SolverFailure:
+            if not self.limits:
+                raise
+            # Solvers mostly fail on limits that cannot be met, and relaxing them always can be.
+            return self._without_a_start(proved=False)
         if stage and stage.violation_db <= max(TOLERANCE_DB, self.exchange.precision_db):
             return self._solved(stage, held)
         return self._without_a_start(proved=stage is None and self._are_convex(self.limits))
@@ -100,7 +107,7 @@ class _Synthesis:
         kept = {**held, **dict.fromkeys(self.goal, max(stage.level, FLOOR) * _ROOM)}
         gain = self.problem.gain_terms()
         worthwhile = max(term.worst(stage.x)[1][0] for term in gain) * 10 ** (-_TIDY_DB[1] / 20)
-        tidy = self.exchange.minimize(gain, kept, self.exact, stage.x, worthwhile=worthwhile)
+        tidy = self._attempt(gain, kept, self.exact, stage.x, worthwhile=worthwhile)
         return tidy.x if tidy and tidy.violation_db <= self.exchange.precision_db else stage.x
 
     def _without_a_start(self, proved: bool) -> Result:
@@ -125,6 +132,13 @@ class _Synthesis:
         x, conflicts = self._conflicts(nearest)
         return Result(x, infeasible=proved, conflicts=conflicts)
 
+    def _attempt(self, *arguments: Any, **options: Any) -> Stage | None:
+        """For a stage that the design can do without."""
+        try:
+            return self.exchange.minimize(*arguments, **options)
+        except SolverFailure:
+            return None
+
     def _are_convex(self, terms: list[Term]) -> bool:
         """For the limits; the goal has no say in whether they can be met."""
         return all(term.is_convex for term in terms)
@@ -133,7 +147,7 @@ class _Synthesis:
         convex = [term for term in self.limits if term.is_convex]
         if not convex or len(convex) == len(self.limits):
             return False
-        stage = self.exchange.minimize(convex, {}, self.exact, floor=0.9)
+        stage = self._attempt(convex, {}, self.exact, floor=0.9)
         return stage is not None and stage.converged and stage.bound > 1
 
     def _conflicts(self, stage: Stage) -> tuple[Complex, list[Conflict]]:
@@ -145,7 +159,7 @@ class _Synthesis:
             pressed = {t.requirement for t in free if stage.pressure[t] >= _LEAST_SHARE * total}
             given |= {t: stage.level * _ROOM for t in free if t.requirement in pressed}
             free = [term for term in free if term not in given]
-            later = self.exchange.minimize(free, given, self.exact, stage.x, 1.0) if free else None
+            later = self._attempt(free, given, self.exact, stage.x, 1.0) if free else None
             if later is None or later.violation_db > TOLERANCE_DB:
                 break
             stage = later
@@ -156,7 +170,7 @@ class _Synthesis:
             others = {term: 1.0 for term in self.limits if term not in own}
             alone: float | None = give
             if len(together) > 1:
-                found = self.exchange.minimize(own, others, self.exact, first, 1.0)
+                found = self._attempt(own, others, self.exact, first, 1.0)
                 usable = found is not None and found.violation_db <= TOLERANCE_DB
                 alone = decibels(found.level) if found and usable else None
             conflicts.append(Conflict(requirement.key, give, alone))

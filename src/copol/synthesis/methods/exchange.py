@@ -32,6 +32,10 @@ _SETTLED_DB = 0.002
 _NEAR = 0.9
 
 
+class SolverFailure(CopolError):
+    """The solver gave neither a solution nor a proof that there is none."""
+
+
 @dataclass(frozen=True)
 class Stage:
     x: Complex
@@ -142,8 +146,9 @@ class Exchange:
         if solution.remark:
             self.remarks.append(solution.remark)
         if solution.status in ("failed", "unbounded") and not optional:
-            raise CopolError(
-                f"The {solution.solver} solver failed: {solution.remark or solution.status}. "
+            reason = (solution.remark or solution.status).rstrip(".")
+            raise SolverFailure(
+                f"The {solution.solver} solver failed: {reason}. "
                 "Try another with 'solver', or bound the weights with max_gain_loss_db."
             )
         return solution
