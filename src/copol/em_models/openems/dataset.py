@@ -113,7 +113,12 @@ def _isolated(
 
 def _assumptions(job: Job) -> list[str]:
     scene, element, wavelength = job.scene, job.geometry.element, job.geometry.wavelength
-    notes = [f"The {job.model.quality} mesh has {make_grid(scene)[0].cells:,} cells.", *scene.notes]
+    grid = make_grid(scene)[0]
+    notes = [f"The {job.model.quality} mesh has {grid.cells:,} cells.", *scene.notes]
+    if element.mounting() == "either" and scene.strands:
+        astray = max(np.linalg.norm(grid.at(grid.nearest(at)) - at) for at in scene.feeds)
+        if astray > 1e-6 * wavelength:
+            notes.append(f"The mesh moves probes by up to {1e3 * astray:.2g} mm.")
     if isinstance(element, RectangularPatch):
         size = element.sizes(wavelength)
         how = "were sized by simulation to" if job.sizes else "are"
@@ -144,6 +149,7 @@ def _mismatch(job: Job, solution: Solution, names: list[str]) -> list[str]:
     if not poor:
         return []
     return [
-        f"the patch was sized alone, and port {listing(poor)} reflects up to {levels.max():.1f} dB "
-        "at the design frequency. Try a finer 'quality', or another substrate thickness."
+        f"the patch was sized alone, and in the array it reflects up to {levels.max():.1f} dB at "
+        f"the design frequency (ports {listing(poor)}). "
+        "Try a finer 'quality', or another substrate thickness."
     ]

@@ -28,6 +28,7 @@ class Demands:
     fixed: list[float] = field(default_factory=list)
     #: Lines that may move by a part of a cell.
     wanted: list[float] = field(default_factory=list)
+    closest: float = CLOSEST
 
     def cell(self, at: ArrayLike, largest: float) -> Real:
         places = np.asarray(at, float)
@@ -63,14 +64,16 @@ def _anchors(demands: Demands, low: float, high: float, largest: float) -> Real:
     fixed = np.unique([low, high, *demands.fixed])
     fixed = fixed[np.diff(fixed, prepend=-np.inf) > 1e-6 * largest]
     wanted = np.unique([line for line in demands.wanted if low < line < high])
-    apart = abs(wanted[:, None] - fixed).min(axis=1) >= CLOSEST * demands.cell(wanted, largest)
+    apart = abs(wanted[:, None] - fixed).min(axis=1) >= demands.closest * demands.cell(
+        wanted, largest
+    )
     groups = [[line] for line in wanted[apart]]
     sizes = demands.cell(wanted, largest)
     while len(groups) > 1:
         middles = np.array([(group[0] + group[-1]) / 2 for group in groups])
         gaps = np.diff(middles) / np.interp((middles[1:] + middles[:-1]) / 2, wanted, sizes)
         nearest = int(np.argmin(gaps.round(6)))
-        if gaps[nearest] >= CLOSEST:
+        if gaps[nearest] >= demands.closest:
             break
         groups[nearest] += groups.pop(nearest + 1)
     return np.unique([*fixed, *((group[0] + group[-1]) / 2 for group in groups)])

@@ -25,6 +25,8 @@ from copol.support.config import BadKey
 
 #: The largest radius, in cells, that a wire can be given: in any direction, and along an axis.
 _THICKEST, _THICKEST_PROBE = 0.36, 0.55
+#: A probe is only a few cells from a patch's centre, so it may be moved less than a wire may.
+_CLOSEST_PROBES = 0.2
 #: A mesh with fewer cells to a wavelength is of no use.
 _COARSEST = 12
 
@@ -187,6 +189,8 @@ def _add_plate(element: RectangularPatch, place: _Place, floor: float, reach: fl
     layer = min(cell, size.thickness / scene.quality.layers)
     scene.occupy(base - half, base + half + rise, [cell / stretch, cell, layer])
     scene.demands[2].fixed += [floor, floor + size.thickness]
+    for demands in scene.demands:
+        demands.closest = _CLOSEST_PROBES
     offset = probe_offset(element, place.wavelength)
     for axis in range(2 if isinstance(element, TwoFeeds) else 1):
         foot = base + offset * place.frame[:, axis] / [stretch, 1, 1]
