@@ -61,3 +61,13 @@ def test_an_axial_mode_helix_agrees_with_nec():
         assert left > 4 * right
     assert directivity_dbi(found) == pytest.approx(directivity_dbi(expected), abs=1)
     assert power_accounted_for(found) == pytest.approx(1, abs=0.03)
+
+
+def test_a_quadrifilar_helix_at_45_degrees_radiates_as_in_nec():
+    element = {"kind": "quadrifilar_helix", "turns": 0.5, "pitch": 0.5, "polarization": "rhcp"}
+    keys = {"layout": listed([0, 0], rotations=45), "pattern_step": 5}
+    found, expected = (run(element, **keys) for run in (openems, nec))
+    right, left = hands(found)
+    assert left < 0.05 * right
+    assert directivity_dbi(found) == pytest.approx(directivity_dbi(expected), abs=0.5)
+    assert power_accounted_for(found) == pytest.approx(1, abs=0.02)
