@@ -20,7 +20,7 @@ published:
       value: -30
       metric: peak_sidelobe_db
       note: >-
-        A least-squares fit does not level the sidelobes; the highest is at the main lobe's edge.
+        A least-squares fit does not level the sidelobes; the first is the highest.
         fleuriault_quarter_wave minimizes the peak itself.
     - label: Cross-polar level in the main lobe (dB)
       value: -20

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from importlib import import_module
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from copol.patterns.checks import array_warnings
