@@ -16,7 +16,7 @@ from copol.synthesis.band import Band
 from copol.synthesis.design import Design
 from copol.synthesis.problem import Problem
 from copol.synthesis.shapes import Arc, domain_angles
-from copol.synthesis.states import is_circular
+from copol.synthesis.states import is_circular, undefined_poles
 from copol.synthesis.terms import RegionTerm
 
 #: `total`, `co` and `cross` in dB against the co-polar field in the beam direction.
@@ -92,8 +92,11 @@ class DesignView:
         theta, phi = np.append(theta, self.problem.beam[0]), np.append(phi, self.problem.beam[1])
         field, state = fields.total(weights, theta, phi), band.state(theta, phi)
         parts = {"total": np.linalg.norm(field, axis=-1)}
+        undefined = undefined_poles(self.spec.beam.polarization)
         for name, wanted in (("co", state), ("cross", algebra.orthogonal(state))):
             known = np.all(abs(wanted[:, ~fields.components]) <= 1e-9, axis=-1)
+            # At a pole itself, θ̂ and φ̂ point wherever rounding has put φ.
+            known[:-1] &= self.is_cut | ~np.isin(theta[:-1].round(6), undefined)
             parts[name] = np.where(
                 known, algebra.component(wanted, *np.nan_to_num(field).T), np.nan
             )
