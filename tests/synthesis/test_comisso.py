@@ -205,6 +205,11 @@ def test_random_starts_follow_the_seed(arc):
     assert not np.allclose(weights(seed=4), weights(seed=5))
 
 
+def test_a_random_start_leaves_no_weights_that_hardly_radiate(arc):
+    zero, random = (copol.synthesize(arc, spec(start=s)).metrics for s in ("zero", "random"))
+    assert random["gain_loss_db"] < zero["gain_loss_db"] + 3
+
+
 def test_limits_are_verified_and_running_out_of_iterations_is_said(arc):
     keys = spec(max_iterations=2) | {"excitation": {"max_gain_loss_db": 0}}
     design = copol.synthesize(arc, keys)

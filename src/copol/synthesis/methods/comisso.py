@@ -11,7 +11,7 @@ import numpy as np
 from copol.patterns.constants import Complex
 from copol.support.progress import task
 from copol.synthesis.methods.comisso_cost import Grid
-from copol.synthesis.methods.comisso_steps import Descent, descend
+from copol.synthesis.methods.comisso_steps import Cost, Descent, descend
 from copol.synthesis.methods.result import Result
 from copol.synthesis.problem import Problem
 
@@ -66,7 +66,7 @@ class Batch:
         epsilon = keys.epsilon or _EPSILON[self._phase_only]
         runs = [
             Descent(cost, start, self._phase_only, epsilon, keys.max_iterations)
-            for start in _starts(grid, self._phase_only)
+            for start in _starts(grid, self._phase_only, cost, samples.fitted)
         ]
         samples.runs += runs
         self._added.append((grid, samples, runs))
@@ -77,8 +77,12 @@ def _same(first: _Samples, second: _Samples) -> bool:
     return all(a.shape == b.shape and abs((a - b).view(float)).max() < 1e-13 for a, b in pairs)
 
 
-def _starts(grid: Grid, phase_only: bool) -> Iterator[Complex]:
-    """Random ones have amplitudes uniform in 0..1 and phases uniform in ±180°, as in Table 2."""
+def _starts(grid: Grid, phase_only: bool, cost: Cost, fitted: Complex) -> Iterator[Complex]:
+    """Random ones have amplitudes uniform in 0..1 and phases uniform in ±180°, as in Table 2.
+
+    The paper's amplitudes are against a level that it does not give, so each start is scaled as
+    equation 14 scales a phase-only one. One far too large leaves weights that hardly radiate.
+    """
     spec, count = grid.problem.spec, len(grid.problem.inputs)
     random = np.random.default_rng(spec.seed)
     for number in range(spec.starts or 1):
@@ -86,7 +90,9 @@ def _starts(grid: Grid, phase_only: bool) -> Iterator[Complex]:
             yield np.zeros(count, complex)
         else:
             amplitude = random.uniform(size=1 if phase_only else count)
-            yield amplitude * np.exp(1j * random.uniform(-np.pi, np.pi, count))
+            a = amplitude * np.exp(1j * random.uniform(-np.pi, np.pi, count))
+            overlap = cost.target @ np.linalg.norm(fitted @ a, axis=1)
+            yield a * overlap / np.vdot(a, cost.matrix @ a).real
 
 
 def _result(grid: Grid, samples: _Samples, runs: Sequence[Descent]) -> Result:
