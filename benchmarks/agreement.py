@@ -31,9 +31,8 @@ def main(count: int) -> None:
         statuses[native.status] += 1
         solves += native.metrics["solves"]
         fallbacks += native.metrics["fallbacks"]
-    print(
-        f"{statuses.total()} problems: {dict(statuses)}; {apart} disagree; largest gap {worst:.4f} dB"
-    )
+    print(f"{statuses.total()} problems: {dict(statuses)}")
+    print(f"{apart} disagree; the largest gap is {worst:.4f} dB")
     print(f"{fallbacks} fallbacks in {solves} native solves")
 
 
