@@ -144,7 +144,7 @@ def test_bad_input_gets_one_message_and_changes_nothing(arguments, message):
 
 
 def test_an_unexpected_error_is_short_unless_the_traceback_is_asked_for(monkeypatch):
-    monkeypatch.setattr("copol.cli.init.create_study", lambda folder: 1 / 0)
+    monkeypatch.setattr("copol.cli.init.create_study", lambda *arguments: 1 / 0)
     outcome = copol("init", "s")
     assert outcome.code == 1
     assert "ZeroDivisionError" in outcome.err and "COPOL_TRACEBACK=1" in outcome.err
@@ -169,7 +169,7 @@ def test_a_terminal_gets_progress_bars(monkeypatch):
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")
 
-    def work(folder):
+    def work(*arguments):
         with working("Outer"), progress.task("Port [/b]", 7) as advance:
             advance()
         return []
