@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 
 import copol as library
-from copol import conic
+from copol import conic, save_array
 from copol.cli import import_
 from copol.formats.options import ImportOptions
 from tests.cli.running import copol, write
+from tests.synthesis.arrays import line, line_spec
 
 MODEL = """\
 engine: analytic
@@ -102,6 +103,16 @@ def test_synthesize_reports_whether_met_or_not(array_file, limit, code, status):
     assert (outcome.code, metrics["status"]) == (code, status)
     assert outcome.out == f"{metrics['verdict']}\nReport: design/report.html\n"
     assert Path("design/report.html").exists()
+
+
+def test_synthesize_warns_of_a_faulty_array_and_a_superdirective_design():
+    close = line(6, spacing=0.1).array
+    close.e_phi[0, 0] *= 3
+    save_array(close, "close.nc")
+    write("beam.yaml", json.dumps(line_spec(30)))
+    outcome = copol("synthesize", "close.nc", "beam.yaml", "-o", "design")
+    assert outcome.code == 0
+    assert "port '1' at" in outcome.err and "superdirective" in outcome.err
 
 
 def test_import_has_a_flag_for_every_option():

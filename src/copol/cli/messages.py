@@ -57,6 +57,11 @@ def verdict(status: str, sentence: str) -> Text:
     return plain(sentence, "green" if is_met(status) else "red")
 
 
+def cautions(metrics: dict[str, Any]) -> list[str]:
+    """The notes on a design that must not wait until somebody opens its report."""
+    return [note for note in metrics.get("notes", []) if "superdirective" in note]
+
+
 def is_met(status: str) -> bool:
     return status in ("optimal", "local")
 

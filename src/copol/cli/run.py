@@ -118,6 +118,8 @@ def _summarize(run: "Run") -> None:
             report = layout.design_result(name).path
             metrics = json.loads(report.with_name("metrics.json").read_text("utf-8"))
             say(title, messages.verdict(metrics["status"], metrics["verdict"]))
+            for note in messages.cautions(metrics):
+                say(plain(f"  {note}", "yellow"))
             say(f"  {report}")
         else:
             say(title, plain("No result.", "red"))

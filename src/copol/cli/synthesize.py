@@ -7,8 +7,9 @@ import typer
 
 import copol
 from copol.cli.bars import working
-from copol.cli.messages import NOT_MET, is_met, say, verdict
+from copol.cli.messages import NOT_MET, cautions, is_met, say, verdict
 from copol.cli.outputs import check_output
+from copol.support.errors import warn
 
 
 def command(
@@ -46,6 +47,8 @@ def command(
         with working("Writing the report"):
             write_design(array, design, output, specification.stem)
         metrics = design.metrics
+    for message in (*metrics.get("warnings", []), *cautions(metrics)):
+        warn(message)
     say(verdict(metrics["status"], metrics["verdict"]))
     say(f"Report: {output / 'report.html'}")
     if not is_met(metrics["status"]):
