@@ -1,7 +1,6 @@
 description: 3×3 dual-fed square patches, each turned at random (Fuchs & Fuchs 2011, III.D).
 # The paper gives no frequency, substrate, spacing or angles.
 engine: openems
-quality: draft  # normal takes 2.5 times as long, and matches the patches more evenly
 frequency: 2.4 GHz
 element:
   kind: dual_patch
