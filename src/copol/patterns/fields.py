@@ -7,12 +7,9 @@ from numpy.typing import ArrayLike
 from copol.patterns import polarization
 from copol.patterns.constants import GAIN_PER_VOLT_SQUARED, Complex
 from copol.patterns.interpolation import PortFields
-from copol.patterns.power import radiated_power
 from copol.patterns.schema import frequency_index, is_absolute, port_names, validated
 from copol.support.errors import InputError, listing
 from copol.support.units import parse_frequency
-
-__all__ = ["far_field", "port_weights", "radiated_power"]
 
 
 def far_field(

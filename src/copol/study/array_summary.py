@@ -8,7 +8,7 @@ import xarray as xr
 
 from copol.patterns.checks import check_array
 from copol.patterns.constants import GAIN_PER_VOLT_SQUARED, Real
-from copol.patterns.fields import radiated_power
+from copol.patterns.power import radiated_power
 from copol.patterns.provenance import Provenance
 from copol.patterns.schema import has_ground, is_absolute, port_names
 

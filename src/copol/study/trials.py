@@ -12,7 +12,7 @@ import numpy as np
 import copol
 from copol import conic
 from copol.em_models import DEFAULT_ENGINE, ENGINES
-from copol.patterns.fields import radiated_power
+from copol.patterns.power import radiated_power
 from copol.support.errors import CopolError
 
 _DIPOLE_DBI = 2.15

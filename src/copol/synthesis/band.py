@@ -51,6 +51,8 @@ class Band:
             self.state = state_field(beam.polarization, direction)
         state = self.state(theta, phi)
         self.require_measured(state, ("beam", "polarization"))
+        #: |E_θ| of a unit co-polar field in the beam direction.
+        self.theta_share = float(abs(state[0, 0]))
         co = project(state, at_beam[None])[0]
         if not np.linalg.norm(co) > _NOTHING * self.port_fields.strongest * self.scale:
             raise BadKey(

@@ -149,7 +149,7 @@ class Problem:
         keys, hint = ("beam", "normalization"), "Remove this key"
         if len(self.bands) > 1 or self.spec.robust:
             raise BadKey(keys, "e_theta is for one frequency and no 'robust'", hint)
-        if abs(self.reference.state(*np.array(self.beam))[0]) < 1e-6:
+        if self.reference.theta_share < 1e-6:
             raise BadKey(keys, "the beam's polarization has no E_theta to fix", hint)
 
     def _region_terms(self, keys: KeyPath, entry: Sidelobes | CrossPolarization) -> Iterator[Term]:

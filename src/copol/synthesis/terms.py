@@ -168,7 +168,7 @@ class RegionTerm(Term):
         return Rows(field, reference, limit, r)
 
     def sparse_rows(self, stride: int) -> Rows:
-        """Every so many samples along each axis; on a cut, which has twice as many, likewise."""
+        """The rows of every `stride`-th sample along each axis, kept for the next call."""
         if stride not in self._sparse:
             self._sparse[stride] = self.rows(self.search.directions[self.search.sparse(stride)])
         return self._sparse[stride]

@@ -50,8 +50,7 @@ class ConeForm:
         """The beam's normalization, and a zero for each independent row of the exact terms."""
         band = self.problem.reference
         if self.as_fuchs:
-            share = abs(band.state(*np.array(self.problem.beam))[0])
-            rows, constant = [band.at_beam[0]], [-share]
+            rows, constant = [band.at_beam[0]], [-band.theta_share]
         else:
             rows, constant = [band.co, -1j * band.co], [-1.0, 0.0]
         if exact:

@@ -37,7 +37,7 @@ def run(
         exchange = Exchange(problem, ConeForm(problem, fixed_magnitudes), advance)
         exchange.precision_db = precision_db or exchange.precision_db
         result = _Synthesis(problem, exchange, start, tidy).run()
-    share = abs(problem.reference.state(*np.array(problem.beam))[0])
+    share = problem.reference.theta_share
     if exchange.form.as_fuchs and not (problem.spec.beam.pure or share > 1 - 1e-9):
         # Re E_θ is then not the co-polar field, so what was proved is about another problem.
         result = replace(result, optimal=False, infeasible=False, bound=None, duality_gap_db=None)
@@ -77,7 +77,9 @@ class _Synthesis:
             return self._without_a_start(proved=False)
         if stage and stage.violation_db <= max(TOLERANCE_DB, self.exchange.precision_db):
             return self._solved(stage, held)
-        return self._without_a_start(proved=stage is None and self._are_convex(self.limits))
+        # The goal has no say in whether the limits can be met, so it need not be convex.
+        convex = all(term.is_convex for term in self.limits)
+        return self._without_a_start(proved=stage is None and convex)
 
     def _solved(self, stage: Stage, held: dict[Term, float]) -> Result:
         gap = decibels(max(stage.level, FLOOR) / stage.solved_level)
@@ -138,10 +140,6 @@ class _Synthesis:
             return self.exchange.minimize(*arguments, **options)
         except SolverFailure:
             return None
-
-    def _are_convex(self, terms: list[Term]) -> bool:
-        """For the limits; the goal has no say in whether they can be met."""
-        return all(term.is_convex for term in terms)
 
     def _convex_part_fails(self) -> bool:
         convex = [term for term in self.limits if term.is_convex]
