@@ -3,28 +3,38 @@
 import csv
 import io
 import os
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from copol.report.canvas import styled
-from copol.report.design.folder import write_folder
 from copol.report.design.weights import weight_columns
 from copol.report.family.sections import family_page
 from copol.report.family.view import FamilyView
+from copol.report.folder import Data, write_folder
 from copol.support.files import spreadsheet_text
 from copol.synthesis.families.dataset import save_family
 from copol.synthesis.specification import Specification
 
 
 def write_family(
+    array: xr.Dataset, family: xr.Dataset, folder: str | os.PathLike[str], name: str | None
+) -> None:
+    """Write design.nc, weights.csv and metrics.json. With a `name`, also the page and figures."""
+    view = FamilyView(array, family)
+    tables = {"weights.csv": beam_table(view).encode()}
+    with styled():
+        page = None if name is None else family_page(view, name)
+        write_folder(folder, Data(view.metrics, tables, partial(save_family, family)), page)
+
+
+def draw_family(
     array: xr.Dataset, family: xr.Dataset, folder: str | os.PathLike[str], name: str
 ) -> None:
-    """Write design.nc, weights.csv, metrics.json, figures/ and, last of all, report.html."""
-    view = FamilyView(array, family)
+    """Write figures/ and report.html alone."""
     with styled():
-        page, files = family_page(view, name), {"weights.csv": beam_table(view).encode()}
-        write_folder(folder, page, view.metrics, files, lambda path: save_family(family, path))
+        write_folder(folder, None, family_page(FamilyView(array, family), name))
 
 
 def beam_table(view: FamilyView) -> str:
