@@ -2,10 +2,7 @@
 
 import base64
 import io
-import threading
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -23,64 +20,26 @@ from numpy.typing import ArrayLike
 
 from copol.patterns.constants import Real
 from copol.report import wording
+from copol.report.style import FONT_SIZE, own_setting, restyle_lines
+from copol.report.style import WIDTH as WIDTH
+from copol.report.style import own_style as own_style
+from copol.report.style import styled as styled
 
-#: Inches: the width of a column, and the margins that hold ticks and labels.
-WIDTH, _LEFT, _RIGHT, _BOTTOM, _TOP = 3.5, 0.48, 0.13, 0.37, 0.08
+#: Inches: the margins that hold ticks and labels. They grow with the text.
+_LEFT, _RIGHT, _BOTTOM, _TOP = 0.48, 0.13, 0.37, 0.08
 _BAR, _LEGEND_ROW, _GAP, _LABEL = 0.66, 0.15, 0.12, -0.33
 #: Where a colour bar's label starts, in widths of the bar.
 _BAR_LABEL = 4.7
 #: Points that a legend's entry takes besides its text.
 _LEGEND_SAMPLE = 28
 
-#: Okabe and Ito's colours, which colour-blind readers tell apart. Dashes do the same in grey.
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY = (
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#e69f00",
-    "#cc79a7",
-    "#56b4e9",
-)
+#: The colours of the style, named as they are in copol's own. Dashes tell curves apart in grey.
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY = (f"C{number}" for number in range(6))
 _DASHES = ["-", (0, (4, 1.5)), (0, (5, 1.2, 1, 1.2)), (0, (1, 1)), (0, (8, 2)), (0, (2, 2))]
 SERIES: list[dict[str, Any]] = [
     {"color": colour, "linestyle": dashes}
     for colour, dashes in zip((BLUE, RED, GREEN, "black", PURPLE, ORANGE), _DASHES, strict=True)
 ]
-
-_STYLE = {
-    # STIX comes with matplotlib and matches Times. It embeds several times faster than DejaVu.
-    "font.family": ["serif"],
-    "font.serif": ["STIXGeneral", "Times New Roman", "Liberation Serif"],
-    "font.size": 8,
-    "text.parse_math": False,
-    "axes.linewidth": 0.6,
-    "axes.labelpad": 3,
-    "axes.axisbelow": True,
-    "axes.formatter.useoffset": False,
-    "grid.color": "0.88",
-    "grid.linewidth": 0.4,
-    "lines.linewidth": 1.0,
-    "lines.markersize": 3.5,
-    "hatch.linewidth": 0.4,
-    **{f"{axis}tick.major.{k}": v for axis in "xy" for k, v in (("size", 2.5), ("width", 0.6))},
-    **{f"{axis}tick.major.pad": 2 for axis in "xy"},
-    "savefig.dpi": 300,
-    "pdf.fonttype": 42,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "copol",
-}
-_ONE_AT_A_TIME = threading.RLock()
-
-
-@contextmanager
-def styled() -> Iterator[None]:
-    """Draw and save in here. The caller's own settings have no effect, and come back after."""
-    defaults = {k: v for k, v in matplotlib.rcParamsDefault.items() if not k.startswith("backend")}
-    settings: Any = defaults | _STYLE
-    with _ONE_AT_A_TIME, matplotlib.rc_context(settings), warnings.catch_warnings():
-        # A name in a script that the font lacks is whole in the page's tables.
-        warnings.filterwarnings("ignore", message="Glyph .* missing|Matplotlib currently does not")
-        yield
 
 
 def signature(name: str) -> str:
@@ -121,48 +80,58 @@ class Canvas:
     """
 
     def __init__(self, heights: Sequence[float] = (1.85,), bar: bool = False) -> None:
-        self.figure, self._heights = Figure(), heights
-        self._width = self.panel_width(bar)
-        self._stack = sum(heights) + _GAP * (len(heights) - 1)
+        self.figure = Figure()
+        self._full_width = float(matplotlib.rcParams["figure.figsize"][0])
+        self._text = _points("axes.labelsize", "xtick.labelsize", "ytick.labelsize") / FONT_SIZE
+        margins = self._text * (WIDTH - self.panel_width(bar))
+        self._width = max(self._full_width - margins, 0.3 * self._full_width)
+        # Panels keep their shape at any width.
+        self._heights = [tall * (self._width / self.panel_width(bar)) for tall in heights]
+        self._stack = sum(self._heights) + _GAP * (len(heights) - 1)
+        self._label_x = self._text * _LABEL / self._width
         self.panels = [self.figure.add_axes((0, 0, 1, 1)) for _ in heights]
         self.axes = self.panels[-1]
         self._bar = self.figure.add_axes((0, 0, 1, 1)) if bar else None
         for panel in self.panels:
-            panel.grid(not bar)
-            panel.yaxis.set_label_coords(_LABEL / self._width, 0.5)
+            panel.grid(not bar and own_setting("axes.grid", True))
+            panel.yaxis.set_label_coords(self._label_x, 0.5)
         for panel in self.panels[:-1]:
             panel.sharex(self.axes)
             panel.tick_params(labelbottom=False)
 
     @staticmethod
     def panel_width(bar: bool) -> float:
+        """In copol's own style, to which all heights refer."""
         return WIDTH - _LEFT - (_BAR if bar else _RIGHT)
 
     def colour_bar(self, colours: ScalarMappable, label: str, **options: Any) -> Colorbar:
         bar = self.figure.colorbar(colours, cax=self._bar, label=label, **options)
-        bar.ax.yaxis.set_label_coords(_BAR_LABEL, 0.5)
+        bar.ax.yaxis.set_label_coords(self._text * _BAR_LABEL, 0.5)
         return bar
 
     def label_all_panels(self, label: str) -> None:
         """One y label, in the middle of the stack."""
         self.axes.set_ylabel(label)
-        self.axes.yaxis.set_label_coords(_LABEL / self._width, self._stack / self._heights[-1] / 2)
+        self.axes.yaxis.set_label_coords(self._label_x, self._stack / self._heights[-1] / 2)
 
     def finish(self, name: str, caption: str) -> Plot:
         """Put the legend of all that has a label above the panels, and fix the figure's size."""
-        rows = self._legend()
-        height = _BOTTOM + self._stack + _TOP + rows * _LEGEND_ROW + 0.04 * bool(rows)
-        self.figure.set_size_inches(WIDTH, height)
+        for panel in self.panels:
+            restyle_lines(panel)
+        rows, row = self._legend(), _LEGEND_ROW * _points("legend.fontsize") / FONT_SIZE
+        left, base, top = (self._text * margin for margin in (_LEFT, _BOTTOM, _TOP))
+        across, height = self._full_width, base + self._stack + top + rows * row + 0.04 * bool(rows)
+        self.figure.set_size_inches(across, height)
 
         def place(axes: Axes, left: float, bottom: float, width: float, tall: float) -> None:
-            axes.set_position((left / WIDTH, bottom / height, width / WIDTH, tall / height))
+            axes.set_position((left / across, bottom / height, width / across, tall / height))
 
-        bottom = _BOTTOM
+        bottom = base
         for panel, tall in zip(self.panels[::-1], self._heights[::-1], strict=True):
-            place(panel, _LEFT, bottom, self._width, tall)
+            place(panel, left, bottom, self._width, tall)
             bottom += tall + _GAP
         if self._bar:
-            place(self._bar, _LEFT + self._width + 0.08, _BOTTOM, 0.09, self._stack)
+            place(self._bar, left + self._width + 0.08, base, 0.09, self._stack)
         return Plot(name, caption, self.figure)
 
     def _legend(self) -> int:
@@ -173,11 +142,14 @@ class Canvas:
         if not entries:
             return 0
         measure, font = text_to_path.get_text_width_height_descent, FontProperties()
-        widths = np.array([measure(label, font, False)[0] + _LEGEND_SAMPLE for label in entries])
+        font.set_size(_points("legend.fontsize"))
+        sample = _LEGEND_SAMPLE * font.get_size_in_points() / FONT_SIZE
+        widths = np.array([measure(label, font, False)[0] + sample for label in entries])
+        room = 72 * self._full_width
         most = next(
             n
             for n in range(len(widths), 0, -1)
-            if n == 1 or sum(part.max() for part in np.array_split(widths, n)) <= 72 * WIDTH
+            if n == 1 or sum(part.max() for part in np.array_split(widths, n)) <= room
         )
         rows = -(-len(entries) // most)
         self.figure.legend(
@@ -185,15 +157,14 @@ class Canvas:
             list(entries),
             loc="upper center",
             ncols=-(-len(entries) // rows),
-            frameon=False,
-            borderaxespad=0.1,
-            borderpad=0.2,
-            labelspacing=0.35,
-            handlelength=1.9,
-            handletextpad=0.45,
-            columnspacing=1.0,
         )
         return rows
+
+
+def _points(*keys: str) -> float:
+    """The largest of these text sizes of the style."""
+    sizes: Any = matplotlib.rcParams
+    return max(FontProperties(size=sizes[key]).get_size_in_points() for key in keys)
 
 
 def label_text(name: str, most: int = 18) -> str:

@@ -136,11 +136,13 @@ def filled_map(
     values: Real,
     levels: Sequence[float] | Real,
     label: str,
-    colours: str = "viridis",
+    colours: str | None = None,
 ) -> Canvas:
     """Values beyond the levels take the end colours, and where there are none it is hatched."""
     canvas, steps = projection.canvas(), np.asarray(levels, float)
-    palette = ListedColormap(matplotlib.colormaps[colours](np.linspace(0, 1, len(steps) - 1)))
+    palette = ListedColormap(
+        matplotlib.colormaps.get_cmap(colours)(np.linspace(0, 1, len(steps) - 1))
+    )
     norm, outline = BoundaryNorm(steps, palette.N), projection.outline()
     gaps = np.isnan(values) & np.isfinite(projection.directions(*grid)).all(axis=-1)
     outline.set(facecolor="white", edgecolor="0.6", lw=0, hatch="////" * bool(gaps.any()), zorder=0)

@@ -19,7 +19,7 @@ def draw_ports(view: ArrayView, axes: Axes, x: Real, values: Real, **style: Any)
             axes.plot(x, curve, label=port_label(view.ports, port), **own, **style)
         return
     spread = np.fmin.reduce(values), np.fmax.reduce(values)
-    axes.fill_between(x, *spread, color="#b5d5ea", linewidth=0, label="All ports")
+    axes.fill_between(x, *spread, color=BLUE, alpha=0.29, linewidth=0, label="All ports")
     label = port_label(view.ports, view.central_port)
     axes.plot(x, values[view.central_port], color=BLUE, label=label, **style)
 

@@ -92,7 +92,7 @@ def _geometry(view: ArrayView) -> Section:
     caption = f"The elements{layout.seen}, in wavelengths{view.at_frequency}."
     first_ports = np.unique(layout.site, return_index=True)[1]
     if len(first_ports) <= _MOST_NUMBERED and layout.disc_inches(bar=False) >= 0.16:
-        discs.set(facecolor="#cfe6f5", edgecolor="0.55")
+        discs.set(facecolor=(SKY, 0.3), edgecolor="0.55")
         for port in first_ports:
             x, y = layout.places[port]
             canvas.axes.text(x, y, str(port + 1), ha="center", va="center_baseline")

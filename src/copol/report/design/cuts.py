@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from copol.patterns.constants import Real
-from copol.report.canvas import RED, SERIES, SKY, Canvas, Plot, decibels, set_angles
+from copol.report.canvas import BLUE, ORANGE, RED, SERIES, SKY, Canvas, Plot, decibels, set_angles
 from copol.report.design.planes import Cut
 from copol.report.design.view import DesignView
 from copol.support.units import format_frequency
@@ -20,7 +20,7 @@ _CURVES: dict[str, dict[str, Any]] = {
     "co": {"color": SKY, "linewidth": 1.0, "linestyle": (0, (3, 2))},
     "cross": {"color": RED, "linewidth": 0.9, "linestyle": (0, (5, 1.2, 1, 1.2))},
 }
-_OTHER_MASKS = {"co": "#2f86b5", "cross": "#eda36b"}
+_OTHER_MASKS = {"co": BLUE, "cross": ORANGE}
 _LEVEL = "Level against the beam (dB)"
 
 #: label: (levels along the cut, line style)
