@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -43,13 +42,13 @@ def design_by_rotation(
 def _design(problem: Problem, design_with: Callable[[Problem, Result | None], Design]) -> Design:
     spec, document = problem.spec, problem.loaded.document
     keys = spec.rotation or Rotation()
-    method = str(spec.method) if spec.method in ROTATION_METHODS else "rotation"
+    method = str(spec.rotation_method)
     array: CoupledArray = document.checked(lambda: _coupled_array(problem))
     feed = UniformFeed.of(problem, array)
 
     def find(coupled: bool) -> tuple[Real, int]:
         turning = Turning(problem, array, coupled)
-        found = document.checked(lambda: import_module(ROTATION_METHODS[method]).run(turning))
+        found = document.checked(lambda: ROTATION_METHODS[method].load().run(turning))
         return _as_built(np.degrees(found), keys.step), turning.evaluations
 
     # What is left of the specification once the angles are known.

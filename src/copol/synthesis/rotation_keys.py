@@ -48,11 +48,7 @@ OptionalRotation = Annotated[Rotation | None, BeforeValidator(_spelt_out)]
 
 def check_rotation(spec: "Specification") -> None:
     """Refuse keys that would have no effect, or a wrong one, on the elements' angles."""
-    if spec.echeveste and spec.method != "echeveste":
-        raise BadKey(
-            "echeveste", "the method does not use these parameters", "Set method to echeveste"
-        )
-    if not spec.turns_elements or (spec.rotation and spec.rotation.weights):
+    if spec.weights_method:
         return
     feed = spec.excitation.model_dump(exclude_defaults=True).keys() - {"eirp"}
     for_weights: dict[KeyPath, object] = {

@@ -3,7 +3,6 @@
 import hashlib
 import json
 from dataclasses import asdict
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -45,11 +44,11 @@ def design_for(problem: Problem, result: Result | None = None) -> Design:
 
 
 def method_name(problem: Problem) -> str:
-    return problem.spec.method or ("local" if problem.spec.needs_local_method else "convex")
+    return str(problem.spec.weights_method)
 
 
 def solve(problem: Problem) -> Result:
-    result: Result = import_module(METHODS[method_name(problem)]).run(problem)
+    result: Result = METHODS[method_name(problem)].load().run(problem)
     return result
 
 

@@ -198,11 +198,7 @@ class Specification(FamilyKeys):
         for key, valid in (("method", METHODS | ROTATION_METHODS), ("solver", SOLVERS)):
             if (name := getattr(self, key)) is not None and name not in valid:
                 raise BadKey(key, f"unknown {key} {name!r}", did_you_mean(name, valid))
-        if self.comisso and not (self.method or "").startswith("comisso"):
-            hint = "Set method to comisso or comisso_phase_only"
-            raise BadKey("comisso", "the method does not use these parameters", hint)
-        if self.method in ("convex", "fuchs") and (limit := self.needs_local_method):
-            raise BadKey("method", f"{limit} is not convex", "Remove 'method', or use 'local'")
+        self._check_method()
         check_rotation(self)
         self._check_goal()
         self._check_directions()
@@ -233,8 +229,38 @@ class Specification(FamilyKeys):
         return self.rotation is not None or self.method in ROTATION_METHODS
 
     @property
+    def rotation_method(self) -> str | None:
+        if self.method in ROTATION_METHODS:
+            return self.method
+        return "rotation" if self.rotation else None
+
+    @property
+    def weights_method(self) -> str | None:
+        """None if the elements are turned and their amplitudes stay uniform."""
+        if self.turns_elements and not (self.rotation and self.rotation.weights):
+            return None
+        if self.method in METHODS:
+            return self.method
+        return "local" if self.needs_local_method else "convex"
+
+    @property
+    def errors(self) -> Tolerance | None:
+        """Those of the tolerance analysis. A robust design is tried at its own bounds."""
+        return self.tolerance or (Tolerance(**self.robust.model_dump()) if self.robust else None)
+
+    @property
     def beam_direction(self) -> tuple[float, float]:
         return self.domain.direction(self.beam.theta, self.beam.phi)
+
+    def _check_method(self) -> None:
+        methods = METHODS | ROTATION_METHODS
+        for key in dict.fromkeys(method.parameters for method in methods.values()):
+            users = [name for name, method in methods.items() if method.parameters == key]
+            if key and getattr(self, key) and self.method not in users:
+                hint = f"Set method to {' or '.join(users)}"
+                raise BadKey(key, "the method does not use these parameters", hint)
+        if self.method and methods[self.method].convex_only and (limit := self.needs_local_method):
+            raise BadKey("method", f"{limit} is not convex", "Remove 'method', or use 'local'")
 
     def _check_directions(self) -> None:
         domain, beam = self.domain.build(), self.beam_direction

@@ -15,9 +15,8 @@ _CONFIDENCE = 1.96  # 95 %, two-sided
 
 
 def tolerance_analysis(problem: Problem, x: Complex) -> dict[str, Any] | None:
-    """Every trial is verified as the design is. A robust design is tried at its own bounds."""
-    spec = problem.spec
-    errors = spec.tolerance or (Tolerance(**spec.robust.model_dump()) if spec.robust else None)
+    """Every trial is verified as the design is."""
+    errors = problem.spec.errors
     if errors is None:
         return None
     # Errors break an exact polarization at once, and the yield is that of the pattern.

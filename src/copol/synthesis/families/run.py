@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from importlib import import_module
 from typing import Any
 
 import xarray as xr
@@ -89,7 +88,7 @@ def _solved(members: Members, problems: dict[int, Problem]) -> Iterator[tuple[in
     for number, problem in problems.items():
         by_method.setdefault(single.method_name(problem), []).append(number)
     for method, numbers in by_method.items():
-        make_batch = getattr(import_module(METHODS[method]), "Batch", None)
+        make_batch = getattr(METHODS[method].load(), "Batch", None)
         batch = make_batch and make_batch()
         for number in numbers:
             with members.blaming(number):

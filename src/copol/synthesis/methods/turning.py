@@ -14,11 +14,11 @@ from scipy.optimize import minimize
 
 from copol.patterns.constants import Mask, Real
 from copol.support import progress
+from copol.synthesis.methods import ROTATION_METHODS
 from copol.synthesis.quadrature import quadrature
 from copol.synthesis.rotation_fields import Cost, Probe, State, Turning, soft_maximum
 from copol.synthesis.terms import RegionTerm
 
-_STARTS = 8
 #: p on powers, iterations, and the share of the starts that is still in the race.
 _STAGES = (
     (3, 25, 1.0),
@@ -211,7 +211,7 @@ def starts(turning: Turning, count: int) -> list[Real]:
 
 def run(turning: Turning) -> Real:
     spec, search = turning.problem.spec, _Search(turning)
-    count, none = spec.starts or _STARTS, np.zeros(search.limits)
+    count, none = spec.starts or ROTATION_METHODS["rotation"].starts, np.zeros(search.limits)
     racing = [search.judge(angles, none, refine=False) for angles in starts(turning, count)]
     best = search.judge(turning.start, none)
     sizes = [int(np.ceil(share * count)) for _, _, share in _STAGES]

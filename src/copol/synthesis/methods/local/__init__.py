@@ -12,7 +12,7 @@ import numpy as np
 
 from copol.patterns.constants import Complex
 from copol.support.progress import task
-from copol.synthesis.methods import convex
+from copol.synthesis.methods import METHODS, convex
 from copol.synthesis.methods.local.descent import FINISH, OPENING, Descent
 from copol.synthesis.methods.local.relaxation import relax
 from copol.synthesis.methods.local.steps import on_steps
@@ -21,7 +21,6 @@ from copol.synthesis.metrics import goal_value
 from copol.synthesis.problem import Problem
 from copol.synthesis.verification import TOLERANCE_DB, standing
 
-DEFAULT_STARTS = 8
 #: How many of the starts are finished: on a small array, and on a large one.
 _FINISHED = (4, 2)
 _SMALL = 32
@@ -39,7 +38,7 @@ class _Start:
 
 def run(problem: Problem) -> Result:
     relaxed = relax(problem)
-    count = problem.spec.starts or DEFAULT_STARTS
+    count = problem.spec.starts or METHODS["local"].starts
     finished = min(count, _FINISHED[len(problem.inputs) > _SMALL])
     starts = []
     with task("Descending from each start") as advance:

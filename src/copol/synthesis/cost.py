@@ -1,0 +1,101 @@
+"""The time and memory that a design will take, from its specification and its array's size.
+
+The constants are fits to the designs of the repository's study and to benchmarks/synthesis.py.
+"""
+
+import math
+from typing import NamedTuple
+
+from copol.support.cost import ArraySize, Cost
+from copol.synthesis.methods import METHODS, ROTATION_METHODS
+from copol.synthesis.shapes import Arc
+from copol.synthesis.specification import Specification
+
+_COMPLEX = 16
+#: From this many ports on, a convex synthesis is mostly factorizations that threads speed up.
+_PORTS_FOR_THREADS = 700
+#: Spherical waves that a turned element is taken to couple through.
+_WAVES = 36
+
+
+class Effort(NamedTuple):
+    """What of a specification decides its cost. It is plain data, to be kept between runs."""
+
+    #: Finding the weights, as in `Method`.
+    syntheses: float
+    steps: int
+    #: Evaluations of the coupled array in finding the elements' angles.
+    turnings: int
+    #: Degrees that a cut spans, or 0; square degrees of θ and φ in any other domain, or 0.
+    length: float
+    area: float
+    #: How many regions there are, and how many of them are against the local field.
+    regions: int
+    local_regions: int
+    #: 0 for all of the array's.
+    frequencies: int
+    baselines: bool
+    #: Of the tolerance analysis.
+    trials: int
+
+
+def effort(spec: Specification) -> Effort:
+    domain = spec.domain.build()
+    span = domain.theta[1] - domain.theta[0]
+    local = sum(e.relative_to == "local" and not e.pure for e in spec.cross_polarization)
+    local += sum(entry.min_db is not None for entry in spec.shape)
+    syntheses, steps, turnings = 0.0, 0, 0
+    if name := spec.weights_method:
+        method = METHODS[name]
+        steps = method.steps[0] + method.steps[1] * (spec.starts or method.starts)
+        steps *= 3 if spec.excitation.phase_bits or spec.excitation.attenuator else 1
+        # A limit against the local field is linearized again and again.
+        syntheses = method.syntheses * (2 if local else 1)
+    if name := spec.rotation_method:
+        method = ROTATION_METHODS[name]
+        turnings = method.steps[0] + method.steps[1] * (spec.starts or method.starts)
+    return Effort(
+        syntheses,
+        steps,
+        turnings,
+        length=span if isinstance(domain, Arc) else 0.0,
+        area=0.0 if isinstance(domain, Arc) else span * (domain.phi[1] - domain.phi[0]),
+        regions=len(spec.sidelobes) + len(spec.cross_polarization) + 2 * len(spec.shape),
+        local_regions=local,
+        frequencies=0 if spec.frequency == "all" else len(spec.frequency or [None]),
+        baselines=spec.baselines,
+        trials=errors.trials if (errors := spec.errors) else 0,
+    )
+
+
+def cost(effort: Effort, size: ArraySize, member: bool) -> Cost:
+    """Of finding and verifying one design. A `member` of a family has no baselines."""
+    ports, bands = size.ports, effort.frequencies or size.frequencies
+    stored = ports * size.directions
+    # As `Band.search_step`.
+    lobe, grid = 180 / (2 * math.pi * size.radius + 3), math.sqrt(180 * 360 / size.directions)
+    step = min(lobe / 4, max(grid, 0.5), 2.0)
+    on_cut = min(lobe / 8, max(grid / 4, 0.05), 0.5, 45 / ports)
+    samples = ports * (effort.length / on_cut + effort.area / step**2)
+    # The directivity is an integral over the sphere, whatever the domain.
+    sphere = min(ports * 180 * 360 / step**2, 1e8)
+    baselines = effort.baselines and not member
+
+    search = bands * (0.01 * (effort.regions + 4 * effort.local_regions) + 4e-9 * samples)
+    setting_up = bands * (1e-7 * (samples + sphere / 2) + (0 if member else 4e-7 * stored))
+    synthesis = 4 * search + bands * (0.1 + 8e-5 * ports**2 + 1.7e-7 * ports**3)
+    weights = effort.syntheses * synthesis + effort.steps * bands * (3e-4 + 6e-10 * samples)
+    angles = effort.turnings * bands * (5e-3 + 2e-4 * ports + 3e-8 * ports**3)
+    seconds = setting_up + (weights + angles + 2 * search) * (1.5 if baselines else 1)
+
+    # A search keeps the fields of its samples, and a design without coupling has its own.
+    copies = 2 if baselines or effort.turnings else 1
+    dense = min(2 * _COMPLEX * samples, max(2**27, _COMPLEX * samples))
+    memory = 6e7 + 2 * _COMPLEX * stored * (2 * size.frequencies + 3 + copies * bands)
+    memory += dense * (copies * bands * (1 + 0.5 * max(effort.regions - 1, 0)) + 0.5)
+    memory += min(4 * _COMPLEX * samples, 2**30) if member else 0
+    memory += 700 * ports**2 * bands if effort.syntheses else 0
+    memory += (2 + bands) * _COMPLEX * (_WAVES * ports) ** 2 if effort.turnings else 0
+
+    threaded = effort.syntheses and ports >= _PORTS_FOR_THREADS and not effort.turnings
+    return Cost(seconds + effort.trials * search, memory, 4 if threaded else 1)
