@@ -8,18 +8,23 @@ import xarray as xr
 
 from copol.em_models.array_model import ArrayModel, Geometry
 from copol.em_models.memory import (
-    BYTES_PER_PATTERN_SAMPLE,
     DEFAULT_LIMIT_GB,
     Gigabytes,
+    array_cost,
+    pattern_bytes,
     refuse_above,
 )
 from copol.patterns.constants import ETA, Complex, Real, wavenumber
 from copol.patterns.directions import tangent_vectors, unit_vectors
 from copol.patterns.schema import make_array
 from copol.support.config import Document
+from copol.support.cost import Cost
 from copol.support.progress import task
 
 _MIRROR = np.array([1.0, 1.0, -1.0])
+_SAMPLE_SECONDS = 0.3e-6
+#: While one feed's field is computed.
+_BYTES_PER_DIRECTION = 400
 _ASSUMPTION = "Elements are matched and lossless, and mutual coupling is ignored."
 
 
@@ -27,15 +32,19 @@ class AnalyticModel(ArrayModel):
     max_memory_gb: Gigabytes = DEFAULT_LIMIT_GB
 
     def check(self, document: Document) -> None:
-        geometry = self.geometry(document)
-        theta, phi = self.pattern_grid(geometry.element_reach(self.has_infinite_ground()))
-        patterns = len(self.frequency) * len(geometry.port_names())
+        size, phi = self.size(document), self.grid(self.geometry(document))[1]
         refuse_above(
             self.max_memory_gb,
-            BYTES_PER_PATTERN_SAMPLE * patterns * self.stored_directions(theta, phi),
-            f"{patterns:,} patterns at {phi[1]:g}° steps",
+            pattern_bytes(size),
+            f"{size.frequencies * size.ports:,} patterns at {phi[1]:g}° steps",
             "Check the units of all sizes, use fewer frequencies or a larger 'pattern_step'",
         )
+
+    def cost(self, document: Document) -> Cost:
+        size = self.size(document)
+        one = size.directions * len(self.element.feed_weights(self.geometry(document).wavelength))
+        samples = size.frequencies * size.ports * size.directions
+        return array_cost(size, samples * _SAMPLE_SECONDS, one * _BYTES_PER_DIRECTION)
 
     def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
         geometry, ground = self.geometry(document), self.has_infinite_ground()

@@ -22,6 +22,7 @@ from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real
 from copol.patterns.directions import regular_grid
 from copol.patterns.provenance import Provenance, hashed, versions
 from copol.support.config import ONE_OR_MORE, BadKey, Document, by_kind
+from copol.support.cost import ArraySize
 from copol.support.units import Angle, Distance, Frequency, format_frequency
 
 #: Grid steps in degrees that put samples on the principal planes and on round angles.
@@ -48,6 +49,12 @@ def step_for(reach: float, frequency: float) -> float:
     """
     harmonics = 2 * np.pi * reach * frequency / SPEED_OF_LIGHT + 3
     return next((step for step in _STEPS if step <= 90 / harmonics), _STEPS[-1])
+
+
+def radius_of(points: Real, frequency: float) -> float:
+    """Half the extent of these points (n, 3), in wavelengths."""
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    return float(np.linalg.norm(points - middle, axis=1).max() * frequency / SPEED_OF_LIGHT)
 
 
 @dataclass(frozen=True)
@@ -88,6 +95,10 @@ class Geometry:
         places = zip(self.placement.positions, self.placement.frames, strict=True)
         return [[wire.placed(*place) for wire in wires] for place in places]
 
+    def segments_each(self) -> int:
+        wires = self.element.wires(self.wavelength, self.shortest)
+        return sum(len(wire.points) - 1 for wire in wires)
+
     def hulls(self) -> Real:
         """(element, point, xyz)."""
         turned = self.element.hull(self.wavelength) @ self.placement.frames.swapaxes(1, 2)
@@ -98,10 +109,11 @@ class Geometry:
         size = np.linalg.norm(self.element.hull(self.wavelength), axis=-1).max()
         return float(size + 2 * images * self.placement.positions[:, 2].max())
 
-    def array_reach(self, images: bool) -> float:
-        """A bound on the same for the currents of all elements."""
-        spread = np.ptp(self.placement.positions, axis=0)
-        return float(np.linalg.norm(spread)) + self.element_reach(images)
+    def coupled_reach(self, images: bool) -> float:
+        """The same with its neighbours' currents. What far ones scatter is weak, and three samples
+        to a period are enough for it."""
+        own, spread = self.element_reach(images), np.ptp(self.placement.positions, axis=0)
+        return max(own, 0.75 * (float(np.linalg.norm(spread)) + own))
 
     def refuse_overlap(self) -> None:
         wires = self.wires()
@@ -130,6 +142,17 @@ class ArrayModel(Model):
     def check(self, document: Document) -> None:
         self.geometry(document)
 
+    def size(self, document: Document) -> ArraySize:
+        geometry = self.geometry(document)
+        points = geometry.hulls().reshape(-1, 3)
+        return self.size_of(len(geometry.port_names()), self.grid(geometry), points)
+
+    def size_of(self, ports: int, grid: tuple[Real, Real], points: Real) -> ArraySize:
+        """Of a dataset on this grid, with the zeros under a ground."""
+        directions = len(grid[0]) * len(grid[1]) * (2 if self.has_infinite_ground() else 1)
+        radius = radius_of(points, self.frequency[-1])
+        return ArraySize(ports, len(self.frequency), directions, radius)
+
     def geometry(self, document: Document) -> Geometry:
         """The array in metres, checked against the engine and the ground but not for overlap."""
         self._refuse_other_engines("element", self.element.kind, self.element.engines)
@@ -156,9 +179,9 @@ class ArrayModel(Model):
         theta, phi = regular_grid(self.pattern_step or step_for(reach, self.frequency[-1]))
         return theta[theta <= 90 + 1e-9] if self.has_infinite_ground() else theta, phi
 
-    def stored_directions(self, theta: Real, phi: Real) -> int:
-        """Of a dataset on this grid, with the zeros under a ground."""
-        return len(theta) * len(phi) * (2 if self.has_infinite_ground() else 1)
+    def grid(self, geometry: Geometry) -> tuple[Real, Real]:
+        """θ and φ of the dataset."""
+        return self.pattern_grid(geometry.element_reach(self.has_infinite_ground()))
 
     def provenance(
         self,

@@ -7,7 +7,9 @@ from typing import Any
 
 import xarray as xr
 
+from copol.em_models.memory import array_cost
 from copol.support.config import Document, Section
+from copol.support.cost import ArraySize, Cost
 
 
 class Model(Section):
@@ -34,6 +36,18 @@ class Model(Section):
     def estimate(self, document: Document) -> str | None:
         """What a long simulation will cost, to be told before it starts."""
         return None
+
+    def size(self, document: Document) -> ArraySize:
+        """Like `cost` and `part_cost`, it is quick and needs no simulator installed."""
+        return ArraySize(ports=16, frequencies=1, directions=91 * 180, radius=2.0)
+
+    def cost(self, document: Document) -> Cost:
+        """Of making, checking and saving the array, once any parts and shared element are there."""
+        return array_cost(self.size(document))
+
+    def part_cost(self, document: Document, part: str | None) -> Cost:
+        """Of one of `parts`, or with None of `characterize`."""
+        return Cost()
 
     def parts(self, document: Document) -> list[str]:
         """File-name-safe names of long runs that can go side by side. Most engines have none."""

@@ -1,14 +1,18 @@
 """`engine: import`: an array from the files of another solver or of a range."""
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
+import h5py
 import numpy as np
 import xarray as xr
 from pydantic import Field, SerializeAsAny
 
+from copol.em_models.array_model import radius_of
 from copol.em_models.engine import Model
 from copol.em_models.layouts import LAYOUTS
 from copol.em_models.layouts.base import Layout, Placement
@@ -16,11 +20,14 @@ from copol.em_models.memory import (
     BYTES_PER_PATTERN_SAMPLE,
     DEFAULT_LIMIT_GB,
     Gigabytes,
+    array_cost,
+    pattern_bytes,
     refuse_above,
 )
 from copol.formats.assembly import assemble
 from copol.formats.frames import turned
 from copol.formats.options import ImportOptions, Name
+from copol.formats.recognition import SAVED
 from copol.formats.sources import Sources, find_sources
 from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real
 from copol.patterns.directions import regular_grid
@@ -28,7 +35,12 @@ from copol.patterns.interpolation import PortFields
 from copol.patterns.provenance import Provenance, hashed
 from copol.patterns.schema import has_ground, make_array, port_names
 from copol.support.config import ONE_OR_MORE, BadKey, Document, by_kind
+from copol.support.cost import ArraySize, Cost
 
+#: Few formats write two complex numbers in less.
+_BYTES_PER_SAMPLE = 32
+_BYTES_A_SECOND, _COPIES_OF_A_FILE, _RESAMPLING_SECONDS = 60e6, 8, 1e-6
+_ONE_DEGREE, _USUAL_FREQUENCY = 181 * 360, 1e9
 _REPEATED = "Every element has the imported pattern: coupling between the elements is ignored."
 
 
@@ -51,6 +63,24 @@ class ImportModel(Model, ImportOptions):
         self._sources(document)
         if self.layout:
             self.layout.place(1.0, document)
+
+    def size(self, document: Document) -> ArraySize:
+        size = _guessed_size(self._sources(document), self)
+        if self.layout is None:
+            return size
+        highest = max(self.frequency or [_USUAL_FREQUENCY])
+        positions = self.layout.place(SPEED_OF_LIGHT / highest, document).positions
+        ports = size.ports * len(positions)
+        # Without a frequency, sizes in metres say nothing.
+        radius = radius_of(positions, highest) if self.frequency else _usual_radius(ports)
+        return size._replace(ports=ports, radius=radius + size.radius)
+
+    def cost(self, document: Document) -> Cost:
+        size, stored = self.size(document), _file_bytes(self._sources(document))
+        seconds = sum(stored) / _BYTES_A_SECOND
+        if self.layout or self.smoothing:
+            seconds += size.ports * size.frequencies * size.directions * _RESAMPLING_SECONDS
+        return array_cost(size, seconds, _COPIES_OF_A_FILE * max(stored) + pattern_bytes(size) / 2)
 
     def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
         array = assemble(self._sources(document), self)
@@ -105,6 +135,34 @@ class ImportModel(Model, ImportOptions):
             e_phi=e_phi,
             **variables,
         )
+
+
+def _file_bytes(sources: Sources) -> list[int]:
+    return [path.stat().st_size for path in sources.kinds]
+
+
+def _usual_radius(ports: int) -> float:
+    """Of a square grid at half a wavelength."""
+    return 0.35 * math.sqrt(ports)
+
+
+def _guessed_size(sources: Sources, options: ImportOptions) -> ArraySize:
+    """A file is taken for one port, on a grid no finer than 1°. What is over is frequencies."""
+    ports = len(options.ports or sources.entries)
+    samples = sum(_samples_in(path, kind) for path, kind in sources.kinds.items()) / ports
+    frequencies = len(options.frequency or ()) or max(1, math.ceil(samples / _ONE_DEGREE))
+    directions = min(math.ceil(samples / frequencies), _ONE_DEGREE)
+    return ArraySize(ports, frequencies, directions, _usual_radius(ports))
+
+
+def _samples_in(path: Path, kind: str) -> float:
+    if kind == SAVED:
+        # Compressed, so its size says little. A damaged one is refused when it is read.
+        with suppress(OSError, KeyError), h5py.File(path, "r", locking=False) as file:
+            return float(file["e_theta_real"].size)
+    samples = path.stat().st_size / _BYTES_PER_SAMPLE
+    # Spherical waves take little room, and are expanded on a grid.
+    return max(samples, _ONE_DEGREE) if kind.endswith(".sph") else samples
 
 
 def _placement(layout: Layout, frequency: Real, document: Document) -> Placement:

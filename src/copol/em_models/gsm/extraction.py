@@ -17,6 +17,7 @@ from copol.em_models.gsm.from_pattern import ImportedElement
 from copol.em_models.gsm.sphere import Sphere
 from copol.em_models.gsm.stored import FORMAT_VERSION, ElementMatrix, Origin
 from copol.em_models.nec.rules import broken_rules
+from copol.em_models.nec.solver import solving_cost
 from copol.em_models.nec.structure import Structure
 from copol.em_models.openems import OpenEms, process
 from copol.em_models.openems.job import Job
@@ -27,6 +28,7 @@ from copol.patterns.provenance import hashed, versions
 from copol.spherical.modes import Modes, hankel
 from copol.spherical.scattering import Scattering
 from copol.support.config import BadKey, Document
+from copol.support.cost import Cost
 from copol.support.units import format_frequency
 
 if TYPE_CHECKING:
@@ -112,6 +114,28 @@ class Extraction:
             )
         if self.method == "openems":
             self._alone().check(self.document)
+
+    def cost(self) -> Cost:
+        if self.method == "openems":
+            job = self._alone().job(self.document)
+            lighting = from_openems.cost(job.scene, self.sphere.radius, self.degree)
+            return replace(lighting, seconds=lighting.seconds + job.tuning_seconds())
+        segments, count = self.geometry.segments_each(), len(self.model.frequency)
+        solving, waves = solving_cost(segments, segments), self.waves
+        # Each wave is evaluated along the wires, or in the directions that a pattern is fitted in.
+        values = waves * (4 * segments or 2 * (self.degree + 16) ** 2)
+        seconds = count * (solving.seconds + 1e-6 * values + 2e-9 * waves**3)
+        return Cost(seconds, 50e6 + solving.memory + 300 * values + self.matrix_bytes)
+
+    @property
+    def waves(self) -> int:
+        unlit = from_openems.UNLIT_DEGREES * (self.method == "openems")
+        return len(Modes(self.degree + unlit, self.sphere.grounded))
+
+    @property
+    def matrix_bytes(self) -> float:
+        """With the copies made while it is worked on and saved."""
+        return 16 * self.waves**2 * (4 * len(self.model.frequency) + 8)
 
     def run(self) -> ElementMatrix:
         find = {"nec": self._by_nec, "openems": self._by_openems}.get(self.method, self._by_pattern)

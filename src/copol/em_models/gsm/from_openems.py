@@ -6,8 +6,9 @@ domain with Mur's cheap boundaries. The elements are their own mirror images in 
 lit by an even and an odd wave at once counts as two.
 """
 
+from copy import deepcopy
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import combinations, zip_longest
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
@@ -15,7 +16,8 @@ import numpy as np
 
 from copol.em_models.openems import runs
 from copol.em_models.openems.csx import Setup
-from copol.em_models.openems.discretize import discretize
+from copol.em_models.openems.discretize import discretize, make_grid
+from copol.em_models.openems.estimate import run_cost
 from copol.em_models.openems.grid import Grid
 from copol.em_models.openems.lattice import Gap
 from copol.em_models.openems.scene import Scene
@@ -25,6 +27,7 @@ from copol.patterns.terminations import waves
 from copol.spherical.modes import Modes
 from copol.spherical.motion import rotation
 from copol.spherical.scattering import Scattering, fitted
+from copol.support.cost import Cost
 from copol.support.progress import task
 
 #: Degrees that are measured beyond those that light the element.
@@ -73,14 +76,31 @@ def extract(
     return elements
 
 
-def _setup(scene: Scene, radius: float, max_periods: float) -> tuple[Setup, int]:
-    """With two open gaps after the ports, since a resonance may ring that no port feels."""
-    scene = replace(scene, quality=replace(scene.quality, clearance=_CLEARANCE, absorber=0))
+def cost(scene: Scene, radius: float, lit_degree: int) -> Cost:
+    lightings = len(Modes(lit_degree, ground=True)) // 2 + 1
+    scene = _cut_down(scene, radius)
+    each = run_cost(scene, len(scene.feeds) + lightings)
+    # Every wave's field at every dipole of the box, which is not thinned out.
+    dipoles = 8 * sum(a * b for a, b in combinations(map(len, make_grid(scene)[0].lines), 2))
+    fields = 96 * dipoles * len(Modes(lit_degree + UNLIT_DEGREES, ground=True))
+    return Cost(each.seconds + 1e-8 * fields * len(scene.frequencies), each.memory + fields)
+
+
+def _cut_down(scene: Scene, radius: float) -> Scene:
+    """With room for the box, and no absorber."""
+    scene = replace(
+        deepcopy(scene), quality=replace(scene.quality, clearance=_CLEARANCE, absorber=0)
+    )
     corner = radius * np.array([1, 1, _BOX_HEIGHT])
     scene.occupy(corner * [-1, -1, 0], corner, [4 * radius / scene.quality.body] * 3)
-    setup = discretize(scene, max_periods)
+    return scene
+
+
+def _setup(scene: Scene, radius: float, max_periods: float) -> tuple[Setup, int]:
+    """With two open gaps after the ports, since a resonance may ring that no port feels."""
+    setup = discretize(_cut_down(scene, radius), max_periods)
     gaps, grid = setup.lattice.gaps, setup.lattice.grid
-    ports, (x, y, _) = len(gaps), grid.nearest(corner * [0.55, 0.4, 0])
+    ports, (x, y, _) = len(gaps), grid.nearest(radius * np.array([0.55, 0.4, 0]))
     z = max(face.electric.high[2] for face in setup.faces) - 1
     gaps += [Gap((x, y, z), (x + 1 - axis, y + axis, z), axis, 1, _OPEN) for axis in (0, 1)]
     boundaries = [("MUR", "MUR"), ("MUR", "MUR"), ("PEC", "MUR")]

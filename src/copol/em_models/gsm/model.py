@@ -20,10 +20,17 @@ from copol.em_models.gsm.from_pattern import ImportedElement
 from copol.em_models.gsm.sphere import enclosing_sphere, refuse_overlap
 from copol.em_models.gsm.stored import ElementMatrix, open_matrix
 from copol.em_models.layouts.from_csv import FileName, FromCsv
-from copol.em_models.memory import DEFAULT_LIMIT_GB, Gigabytes, refuse_above
+from copol.em_models.memory import (
+    DEFAULT_LIMIT_GB,
+    Gigabytes,
+    array_cost,
+    refuse_above,
+)
 from copol.patterns.constants import Real
 from copol.patterns.schema import frequency_index, make_array
+from copol.spherical.modes import Modes
 from copol.support.config import ANY_CASE, BadKey, Document, by_kind
+from copol.support.cost import Cost
 from copol.support.errors import InputError
 from copol.support.units import Decibels, Number
 
@@ -32,6 +39,9 @@ _ELEMENTS = {**ELEMENTS, "imported": ImportedElement}
 _KEYS_OF = {"conductivity": "nec", "quality": "openems", "max_periods": "openems"}
 #: Embedded and isolated, two components each, and the copies made while the dataset is checked.
 _BYTES_PER_SAMPLE = 2 * 2 * 2 * 16
+_CHUNK_BYTES = 100e6
+#: For a complex product and sum; for each wave of the element; and the same for each translation.
+_PRODUCT_SECONDS, _WAVE_SECONDS, _BLOCK_SECONDS = 3e-10, 3e-3, 2e-6
 
 
 class GsmModel(ArrayModel):
@@ -62,6 +72,25 @@ class GsmModel(ArrayModel):
             self._stored(extraction, document.locate(self.matrix))
         else:
             extraction.check()
+
+    def cost(self, document: Document) -> Cost:
+        """The channels are a guess: those of the waves up to two degrees above k·radius."""
+        extraction, size = self._extraction(document), self.size(document)
+        geometry, sphere = extraction.geometry, extraction.sphere
+        degree = int(2 * np.pi * sphere.radius / geometry.shortest) + 3
+        channels = len(Modes(degree, sphere.grounded))
+        elements, rank = len(geometry.placement.names), channels // 2
+        products = (elements * rank) ** 3 / 3 + elements**2 * channels**2 * size.ports
+        products += size.directions * channels * (elements * size.ports + 4 * extraction.waves)
+        seconds = _PRODUCT_SECONDS * products + _WAVE_SECONDS * extraction.waves
+        seconds += _BLOCK_SECONDS * self._blocks(geometry) * extraction.waves
+        # A system over the limit is refused before it is made.
+        system = min(self._system_bytes(geometry, channels, rank), self.max_memory_gb * 1e9)
+        memory = _CHUNK_BYTES + system + extraction.matrix_bytes
+        return array_cost(size, size.frequencies * seconds, memory, isolated=True)
+
+    def part_cost(self, document: Document, part: str | None) -> Cost:
+        return Cost() if self.matrix else self._extraction(document).cost()
 
     def element_key(self, document: Document) -> str | None:
         return None if self.matrix else self._extraction(document).key
@@ -96,7 +125,7 @@ class GsmModel(ArrayModel):
             assumptions=[*matrix.origin.assumptions, summary],
             warnings=coupled.doubts(placement.rotations),
         )
-        theta, phi = self._grid(geometry)
+        theta, phi = self.grid(geometry)
         array = make_array(
             frequency=self.frequency,
             ports=geometry.port_names(),
@@ -139,25 +168,30 @@ class GsmModel(ArrayModel):
         scattering = [matrix.scattering[index] for index in chosen]
         return replace(matrix, frequency=np.array(self.frequency), scattering=scattering)
 
-    def _grid(self, geometry: Geometry) -> tuple[Real, Real]:
+    def grid(self, geometry: Geometry) -> tuple[Real, Real]:
         ground = self.has_infinite_ground()
         size = enclosing_sphere(geometry, ground).radius
-        # As for NEC: what far neighbours scatter is weak, and needs fewer samples.
-        return self.pattern_grid(
-            max(size, geometry.element_reach(ground), 0.75 * geometry.array_reach(ground))
-        )
+        return self.pattern_grid(max(size, geometry.coupled_reach(ground)))
+
+    def _blocks(self, geometry: Geometry) -> int:
+        """A lattice has few distinct blocks of translation, any other layout one for each pair."""
+        elements = len(geometry.placement.names)
+        return 4 * elements if self.layout.lattice else elements**2
+
+    def _system_bytes(self, geometry: Geometry, channels: int, rank: int) -> int:
+        elements, ports = len(geometry.placement.names), len(geometry.port_names())
+        system = (elements * rank) ** 2 + self._blocks(geometry) * channels**2
+        return 16 * (system + 4 * elements * channels * ports)
 
     def _refuse_what_is_too_large(self, geometry: Geometry, channels: int, rank: int) -> None:
-        theta, phi = self._grid(geometry)
-        elements, ports = len(geometry.placement.names), len(geometry.port_names())
-        patterns = len(self.frequency) * ports
-        # A lattice has few distinct blocks of translation, and any other layout one for each pair.
-        blocks = 4 * elements if self.layout.kind in ("linear", "grid") else elements**2
-        system = (elements * rank) ** 2 + blocks * channels**2 + 4 * elements * channels * ports
+        grid, positions = self.grid(geometry), geometry.placement.positions
+        size = self.size_of(len(geometry.port_names()), grid, positions)
+        patterns = size.frequencies * size.ports
         refuse_above(
             self.max_memory_gb,
-            _BYTES_PER_SAMPLE * patterns * self.stored_directions(theta, phi) + 16 * system,
-            f"{elements:,} elements and {patterns:,} patterns at {phi[1]:g}° steps",
+            _BYTES_PER_SAMPLE * patterns * size.directions
+            + self._system_bytes(geometry, channels, rank),
+            f"{len(positions):,} elements and {patterns:,} patterns at {grid[1][1]:g}° steps",
             "Check the units of all sizes, use fewer frequencies or a larger 'pattern_step'",
         )
 

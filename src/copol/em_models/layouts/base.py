@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -29,6 +30,9 @@ class Placement:
 
 
 class Layout(Section):
+    #: Whether many pairs of elements are the same step apart.
+    lattice: ClassVar[bool] = False
+
     kind: str
     rotations: Rotations = 0.0
 

@@ -35,6 +35,8 @@ def _pair(value: Any) -> Any:
 
 
 class Linear(Layout):
+    lattice = True
+
     count: Count
     spacing: PositiveLength
     along: Axis = "x"
@@ -46,6 +48,8 @@ class Linear(Layout):
 
 class Grid(Layout):
     """In the xy plane, numbered along x first."""
+
+    lattice = True
 
     count: Annotated[tuple[Count, Count], BeforeValidator(_pair)]
     spacing: Annotated[tuple[PositiveLength, PositiveLength], BeforeValidator(twice)]

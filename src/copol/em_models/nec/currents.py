@@ -89,6 +89,11 @@ def current_elements(structure: Structure, k: float, currents: Complex) -> Curre
     return CurrentElements(points, tangents, moments)
 
 
+def far_field_seconds(segments: int, drives: int, directions: int) -> float:
+    """Over a ground, count the directions under it too: they stand for the images."""
+    return segments * directions * (1e-7 + 1e-9 * drives)
+
+
 def far_fields(
     elements: CurrentElements,
     k: float,

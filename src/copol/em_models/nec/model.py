@@ -12,22 +12,37 @@ from pydantic import Field
 from copol.em_models.array_model import ArrayModel, Geometry
 from copol.em_models.engine import Model
 from copol.em_models.memory import (
-    BYTES_PER_PATTERN_SAMPLE,
     DEFAULT_LIMIT_GB,
     Gigabytes,
+    array_cost,
+    pattern_bytes,
     refuse_above,
 )
-from copol.em_models.nec.currents import CurrentElements, current_elements, far_fields
+from copol.em_models.nec.currents import (
+    CurrentElements,
+    current_elements,
+    far_field_seconds,
+    far_fields,
+)
 from copol.em_models.nec.deck.model import DeckModel
 from copol.em_models.nec.rules import broken_rules
-from copol.em_models.nec.solver import BYTES_PER_SEGMENT_SQUARED, solve, wire_impedance
+from copol.em_models.nec.solver import (
+    BYTES_PER_SEGMENT_SQUARED,
+    solve,
+    solving_cost,
+    wire_impedance,
+)
 from copol.em_models.nec.structure import Structure
 from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real, wavenumber
 from copol.patterns.schema import make_array
 from copol.patterns.terminations import port_voltages, s_from_y
 from copol.support.config import Document, entry
+from copol.support.cost import Cost
 from copol.support.progress import Advance, task
 from copol.support.units import Number, format_frequency
+
+#: To set up one element's isolated pattern.
+_ELEMENT_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
@@ -49,25 +64,32 @@ class NecModel(ArrayModel):
         return cls if entry(data, "deck") is None else DeckModel
 
     def check(self, document: Document) -> None:
-        geometry = self.geometry(document)
-        wires = self.element.wires(geometry.wavelength, geometry.shortest)
-        segments = len(geometry.placement.names) * sum(len(wire.points) - 1 for wire in wires)
-        theta, phi = self._grid(geometry)
-        patterns = len(self.frequency) * len(geometry.port_names())
+        geometry, size = self.geometry(document), self.size(document)
+        segments = len(geometry.placement.names) * geometry.segments_each()
+        patterns, step = size.frequencies * size.ports, self.grid(geometry)[1][1]
         refuse_above(
             self.max_memory_gb,
-            BYTES_PER_SEGMENT_SQUARED * segments**2
-            + 2 * BYTES_PER_PATTERN_SAMPLE * patterns * self.stored_directions(theta, phi),
-            f"{segments:,} segments and {patterns:,} patterns at {phi[1]:g}° steps",
+            BYTES_PER_SEGMENT_SQUARED * segments**2 + pattern_bytes(size, isolated=True),
+            f"{segments:,} segments and {patterns:,} patterns at {step:g}° steps",
             "Check the units of all sizes, use fewer elements, segments or frequencies",
         )
         geometry.refuse_overlap()
+
+    def cost(self, document: Document) -> Cost:
+        geometry, size = self.geometry(document), self.size(document)
+        count, each = len(geometry.placement.names), geometry.segments_each()
+        feeds = len(self.element.feed_weights(geometry.wavelength))
+        whole = solving_cost(count * each, count * feeds)
+        seconds = whole.seconds + count * (solving_cost(each, feeds).seconds + _ELEMENT_SECONDS)
+        for drives in (size.ports, 1):
+            seconds += far_field_seconds(count * each, drives, size.directions)
+        return array_cost(size, size.frequencies * seconds, whole.memory, isolated=True)
 
     def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
         geometry, ground = self.geometry(document), self.has_infinite_ground()
         elements, variables = geometry.wires(), geometry.port_variables()
         whole = Structure.of([wire for wires in elements for wire in wires], ground)
-        theta, phi = self._grid(geometry)
+        theta, phi = self.grid(geometry)
         shape = (2, len(self.frequency), len(variables["position"]), len(theta), len(phi))
         embedded, isolated = np.empty(shape, complex), np.empty(shape, complex)
         s, lost = [], []
@@ -132,11 +154,8 @@ class NecModel(ArrayModel):
             alone = Structure.of(wires, self.has_infinite_ground())
             yield self._drive(alone, frequency, weights).currents
 
-    def _grid(self, geometry: Geometry) -> tuple[Real, Real]:
-        ground = self.has_infinite_ground()
-        # What far neighbours scatter is weak, and three samples to a period are enough for it.
-        reach = max(geometry.element_reach(ground), 0.75 * geometry.array_reach(ground))
-        return self.pattern_grid(reach)
+    def grid(self, geometry: Geometry) -> tuple[Real, Real]:
+        return self.pattern_grid(geometry.coupled_reach(self.has_infinite_ground()))
 
     def _doubts(self, geometry: Geometry, whole: Structure) -> list[str]:
         names = geometry.placement.names

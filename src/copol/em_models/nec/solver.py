@@ -10,10 +10,14 @@ from scipy.special import jve
 from copol.em_models.nec.rules import needs_thick_wire_kernel
 from copol.em_models.nec.structure import Structure
 from copol.patterns.constants import ETA, SPEED_OF_LIGHT, Complex
+from copol.support.cost import Cost
 from copol.support.errors import CopolError
 
 #: A bound on the matrix, its factors and working space.
 BYTES_PER_SEGMENT_SQUARED = 40
+_FILL_SECONDS, _FACTOR_SECONDS, _DRIVE_SECONDS = 3e-7, 3e-10, 4e-9
+#: For each pair of segments; and for each segment and feed, as NEC keeps every solution.
+_MATRIX_BYTES, _KEPT_BYTES = 20, 150
 #: NEC++ rounds the constants of free space. It is given the frequency at which its wavelength is
 #: the true one.
 _NEC_SPEED_OF_LIGHT = 1 / np.sqrt(4e-7 * np.pi * 8.854e-12)
@@ -39,6 +43,12 @@ class Solution:
     currents: Complex
     #: (feed, feed), in siemens.
     admittance: Complex
+
+
+def solving_cost(segments: int, feeds: int) -> Cost:
+    """Of filling and factoring the matrix once, and of a back substitution for each feed."""
+    seconds = segments**2 * (_FILL_SECONDS + segments * _FACTOR_SECONDS + feeds * _DRIVE_SECONDS)
+    return Cost(seconds, segments * (_MATRIX_BYTES * segments + _KEPT_BYTES * feeds))
 
 
 def solve(

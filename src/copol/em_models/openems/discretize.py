@@ -67,7 +67,7 @@ def make_grid(scene: Scene) -> tuple[Grid, list[tuple[str, str]]]:
 
 def populate(scene: Scene, grid: Grid) -> Lattice:
     """Put the shapes on the grid. Raises `BadKey` if it is too coarse to keep them apart."""
-    lattice = Lattice(grid, [*scene.dielectrics, *map(_up_to_wall, scene.cavities)])
+    lattice = Lattice(grid, _bodies(scene))
     if scene.ground is not None:
         _add_ground(lattice, scene, scene.ground)
     for plate in scene.plates:
@@ -97,20 +97,27 @@ def discretize(scene: Scene, max_periods: float) -> Setup:
         low = (*low[:2], grid.index(2, 0.0))
     if grid.closed:
         low, high = (0, *low[1:]), (len(grid.lines[0]) - 2, *high[1:])
-    lossy = [
-        end for body in lattice.dielectrics if body.conductivity for end in (body.low, body.high)
-    ]
-    lossy += [] if scene.foreign_lossy is None else list(scene.foreign_lossy)
     return Setup(
         lattice,
         boundaries,
         box_faces(grid, low, high, scene.infinite_ground),
         Pulse.covering(scene.frequencies),
         max_periods / scene.frequencies.min(),
-        _nodes_round(grid, np.min(lossy, axis=0), np.max(lossy, axis=0), 0) if lossy else None,
+        lossy_nodes(scene, grid),
         scene.foreign,
         time_step=longest_time_step(lattice) if scene.plates else None,
     )
+
+
+def lossy_nodes(scene: Scene, grid: Grid) -> tuple[Node, Node] | None:
+    """The box round all lossy material, if there is any."""
+    ends = [end for body in _bodies(scene) if body.conductivity for end in (body.low, body.high)]
+    ends += [] if scene.foreign_lossy is None else list(scene.foreign_lossy)
+    return _nodes_round(grid, np.min(ends, axis=0), np.max(ends, axis=0), 0) if ends else None
+
+
+def _bodies(scene: Scene) -> list[Dielectric]:
+    return [*scene.dielectrics, *map(_up_to_wall, scene.cavities)]
 
 
 def _nodes_round(grid: Grid, low: Real, high: Real, cells: int) -> tuple[Node, Node]:

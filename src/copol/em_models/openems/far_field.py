@@ -107,6 +107,11 @@ def _sheets(
         yield _condensed(grid, h_places, across, True, magnetic, wavenumber)
 
 
+def nodes_for(phase: float) -> int:
+    """Chebyshev nodes along a side that is twice this many radians long."""
+    return int(phase + 4 * np.cbrt(phase)) + 3
+
+
 def _condensed(
     grid: Grid, places: list[Real], axis: int, magnetic: bool, moment: Complex, wavenumber: float
 ) -> Dipoles:
@@ -121,8 +126,7 @@ def _condensed(
         phase = wavenumber * half
         if n == 0 and grid.space.radius:
             phase = phase * grid.space.stretch(places[2][-1]) + 2 * half / grid.space.radius
-        count = int(phase + 4 * np.cbrt(phase)) + 3
-        if count < len(values):
+        if (count := nodes_for(phase)) < len(values):
             points = chebpts1(count)
             weights = np.linalg.solve(
                 chebvander(points, count - 1).T, chebvander((values - middle) / half, count - 1).T

@@ -20,7 +20,7 @@ from copol.em_models.elements.patch import RectangularPatch
 from copol.em_models.openems import csx, process, runs, tuning
 from copol.em_models.openems.board import Board, lay_out
 from copol.em_models.openems.discretize import discretize
-from copol.em_models.openems.estimate import Estimate
+from copol.em_models.openems.estimate import Estimate, run_cost
 from copol.em_models.openems.foreign import foreign_scene
 from copol.em_models.openems.local import locked
 from copol.em_models.openems.parts import save_part
@@ -29,6 +29,7 @@ from copol.em_models.openems.shapes import build_scene, probe_offset
 from copol.em_models.openems.signals import Pulse
 from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real
 from copol.support.config import Document
+from copol.support.cost import Cost
 from copol.support.files import write_text
 from copol.support.units import Distance
 
@@ -110,10 +111,22 @@ class Job:
     def estimate(self) -> Estimate:
         feeds = len(self.element_weights)
         whole = Estimate.of(self.scene, feeds * len(self.geometry.placement.names))
-        extra = [(self.isolated_board, feeds)] if self.isolated_board else []
-        extra += [(self._board(1), _USUAL_TRIALS)] if self.needs_tuning else []
-        seconds = sum(Estimate.of(self.scene_on(board), count).seconds for board, count in extra)
-        return replace(whole, seconds=whole.seconds + seconds)
+        seconds = whole.seconds + self.tuning_seconds()
+        if self.isolated_board:
+            seconds += Estimate.of(self.scene_on(self.isolated_board), feeds).seconds
+        return replace(whole, seconds=seconds)
+
+    def tuning_seconds(self) -> float:
+        if not self.needs_tuning:
+            return 0.0
+        return Estimate.of(self.scene_on(self._board(1)), _USUAL_TRIALS).seconds
+
+    def part_cost(self, part: str) -> Cost:
+        """Sizing a patch is counted once, with the first part."""
+        scene, feeds = self._runs_of(part)
+        cost = run_cost(scene, len(feeds))
+        sizing = self.tuning_seconds() if part == self.part_names()[0] else 0.0
+        return replace(cost, seconds=cost.seconds + sizing)
 
     @property
     def needs_tuning(self) -> bool:
@@ -170,14 +183,18 @@ class Job:
         text = json.dumps([keys, provenance.sources, provenance.versions, process.version()])
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
-    def run_part(self, part: str, output: Path, stop: Event | None = None) -> None:
-        """Drive each of one port's feeds in turn."""
+    def _runs_of(self, part: str) -> tuple[Scene, np.ndarray]:
+        """A part's scene, and the feeds of its port."""
         kind, _, number = part.partition("-")
         alone = self.isolated_board if kind == "isolated" else None
-        scene = self.scene_on(alone) if alone else self.scene
-        setup = discretize(scene, self.model.max_periods)
         element, port = divmod(int(number) - 1, self.element_weights.shape[1])
         feeds = element * len(self.element_weights) + np.flatnonzero(self.element_weights[:, port])
+        return self.scene_on(alone) if alone else self.scene, feeds
+
+    def run_part(self, part: str, output: Path, stop: Event | None = None) -> None:
+        """Drive each of one port's feeds in turn."""
+        scene, feeds = self._runs_of(part)
+        setup = discretize(scene, self.model.max_periods)
         folder = output.with_name(f"{output.name}.run")
         results = [
             runs.run(setup, int(feed), scene.frequencies, scene.quality.tolerance, folder, stop)

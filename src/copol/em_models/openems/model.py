@@ -12,20 +12,22 @@ from threadpoolctl import threadpool_limits
 from copol.em_models.array_model import ArrayModel
 from copol.em_models.elements.csxcad import Csxcad
 from copol.em_models.memory import (
-    BYTES_PER_PATTERN_SAMPLE,
     DEFAULT_LIMIT_GB,
     Gigabytes,
+    array_cost,
+    pattern_bytes,
     refuse_above,
 )
 from copol.em_models.openems import process
 from copol.em_models.openems.dataset import assemble
 from copol.em_models.openems.discretize import make_grid, populate
-from copol.em_models.openems.estimate import memory_for
+from copol.em_models.openems.estimate import combining_cost, memory_for
 from copol.em_models.openems.job import Job
 from copol.em_models.openems.local import resumable_folder, run_side_by_side
 from copol.em_models.openems.scene import QUALITIES
 from copol.support import progress
 from copol.support.config import ANY_CASE, BadKey, Document
+from copol.support.cost import ArraySize, Cost
 from copol.support.units import Number, PositiveLength
 
 Limit = Annotated[Number, Field(gt=0)]
@@ -60,6 +62,24 @@ class OpenEms(ArrayModel):
 
     def estimate(self, document: Document) -> str:
         return str(self.job(document).estimate())
+
+    def size(self, document: Document) -> ArraySize:
+        return self._size(self.job(document))
+
+    def _size(self, job: Job) -> ArraySize:
+        corners = job.scene.space.points(np.array(job.scene.corners))
+        return self.size_of(len(job.ports()[0]), job.pattern_grid(), corners)
+
+    def cost(self, document: Document) -> Cost:
+        job = self.job(document)
+        size, isolated = self._size(job), job.isolated_board is not None
+        combining = combining_cost(job.scene, size.directions)
+        # The field of every feed is found before those of the ports.
+        memory = combining.memory + pattern_bytes(size._replace(ports=len(job.scene.feeds)))
+        return array_cost(size, (1 + isolated) * combining.seconds, memory, isolated)
+
+    def part_cost(self, document: Document, part: str | None) -> Cost:
+        return Cost() if part is None else self.job(document).part_cost(part)
 
     def parts(self, document: Document) -> list[str]:
         return self.job(document).part_names()
@@ -118,11 +138,11 @@ class OpenEms(ArrayModel):
         refuse_mesh(np.prod(sides * quality.air / shortest), "at least")
         estimate = job.estimate()
         refuse_mesh(estimate.cells, "the mesh's")
-        patterns, (theta, phi) = len(self.frequency) * len(job.scene.feeds), job.pattern_grid()
+        size, step = self._size(job)._replace(ports=len(job.scene.feeds)), job.pattern_grid()[1][1]
         refuse_above(
             self.max_memory_gb,
-            2 * BYTES_PER_PATTERN_SAMPLE * patterns * self.stored_directions(theta, phi),
-            f"{patterns:,} patterns at {phi[1]:g}° steps",
+            pattern_bytes(size, isolated=True),
+            f"{size.frequencies * size.ports:,} patterns at {step:g}° steps",
             "Use fewer frequencies or a larger 'pattern_step'",
             "max_memory_gb",
         )

@@ -10,24 +10,31 @@ import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from copol.em_models.array_model import Frequencies, PatternStep, step_for
+from copol.em_models.array_model import Frequencies, PatternStep, radius_of, step_for
 from copol.em_models.engine import Model
 from copol.em_models.memory import (
-    BYTES_PER_PATTERN_SAMPLE,
     DEFAULT_LIMIT_GB,
     Gigabytes,
+    array_cost,
+    pattern_bytes,
     refuse_above,
 )
-from copol.em_models.nec.currents import CurrentElements, current_elements, far_fields
+from copol.em_models.nec.currents import (
+    CurrentElements,
+    current_elements,
+    far_field_seconds,
+    far_fields,
+)
 from copol.em_models.nec.deck.reading import Deck, read_deck
 from copol.em_models.nec.rules import broken_rules
-from copol.em_models.nec.solver import BYTES_PER_SEGMENT_SQUARED, solve
+from copol.em_models.nec.solver import BYTES_PER_SEGMENT_SQUARED, solve, solving_cost
 from copol.formats.options import Name
 from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real, wavenumber
 from copol.patterns.directions import regular_grid
 from copol.patterns.provenance import Provenance, hashed, versions
 from copol.patterns.schema import make_array
 from copol.support.config import ONE_OR_MORE, BadKey, Document
+from copol.support.cost import ArraySize, Cost
 from copol.support.errors import CopolError, InputError
 from copol.support.progress import Advance, task
 from copol.support.units import Impedance, Number, format_frequency
@@ -38,6 +45,8 @@ _LONGEST_SEGMENT, _SHORTEST_SEGMENT = 0.5, 1e-8
 _REMOTE = 10
 #: The share of a port's currents that may be too far away for the grid of directions.
 _NEGLIGIBLE = 3e-3
+#: At each frequency: for any deck, for the tables of a real ground, and for each pair over it.
+_FREQUENCY_SECONDS, _SOIL_SECONDS, _SOIL_FILL_SECONDS = 0.02, 0.2, 2e-6
 
 
 @dataclass(frozen=True)
@@ -67,6 +76,29 @@ class DeckModel(Model):
     def check(self, document: Document) -> None:
         self._read(document)
 
+    def size(self, document: Document) -> ArraySize:
+        return self._size(*self._read(document)[:2])
+
+    def cost(self, document: Document) -> Cost:
+        deck, frequencies, _ = self._read(document)
+        size, segments = self._size(deck, frequencies), len(deck.structure.radii)
+        solving = solving_cost(segments, len(deck.structure.feeds))
+        seconds = solving.seconds + far_field_seconds(segments, size.ports, size.directions)
+        if deck.earth and deck.earth.acts_on_currents:
+            seconds += _SOIL_SECONDS + _SOIL_FILL_SECONDS * segments**2
+        memory = solving.memory + _kept_bytes(deck, size)
+        return array_cost(size, size.frequencies * (seconds + _FREQUENCY_SECONDS), memory)
+
+    def _size(self, deck: Deck, frequencies: list[float]) -> ArraySize:
+        """Before the currents are known, wires far from all others count as not radiating."""
+        points = deck.structure.ends.reshape(-1, 3)
+        away = np.linalg.norm(points - np.median(points, axis=0), axis=1)
+        near = away <= 3 * np.median(away) + _REMOTE * SPEED_OF_LIGHT / frequencies[-1]
+        points = np.concatenate([points[near], points[near] * [1, 1, -1 if deck.earth else 1]])
+        radius = radius_of(points, frequencies[-1])
+        theta, phi = self._grid(deck, frequencies, 2 * radius * SPEED_OF_LIGHT / frequencies[-1])
+        return ArraySize(len(deck.circuit.sources), len(frequencies), len(theta) * len(phi), radius)
+
     def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
         deck, frequencies, names = self._read(document)
         with task(f"Solving {len(deck.structure.radii):,} segments", len(frequencies)) as advance:
@@ -75,7 +107,7 @@ class DeckModel(Model):
                 runs.append(self._drive(deck, frequency))
                 advance()
         positions, reach = _positions_and_reach(deck, runs[-1])
-        theta, phi = self._grid(deck, frequencies, reach)
+        theta, phi = self._checked_grid(deck, frequencies, reach)
         fields = np.empty((2, len(runs), len(names), len(theta), len(phi)), complex)
         with task("Computing patterns", len(runs) * len(theta)) as advance:
             for index, run in enumerate(runs):
@@ -111,7 +143,7 @@ class DeckModel(Model):
             cause = f"{len(set(names))} different names for the {count} sources of {path.name}"
             raise BadKey("ports", cause, "Give one each, in the order of the EX cards")
         _refuse_wrong_scale(deck, frequencies)
-        self._grid(deck, frequencies, reach=0.0)
+        self._checked_grid(deck, frequencies, reach=0.0)
         return deck, frequencies, names
 
     def _drive(self, deck: Deck, frequency: float) -> _Driven:
@@ -134,12 +166,18 @@ class DeckModel(Model):
         if deck.earth and not deck.earth.is_perfect and not self.pattern_step:
             fine = max(deck.earth.brewster_elevation(frequencies[0]) / 4, 0.25)
             theta = regular_grid(min(step, 1 / math.ceil(1 / fine) if fine < 2 else 2))[0]
-        patterns = len(frequencies) * len(deck.circuit.sources)
+        return theta, phi
+
+    def _checked_grid(
+        self, deck: Deck, frequencies: list[float], reach: float
+    ) -> tuple[Real, Real]:
+        """Without the directions under a ground."""
+        theta, phi = self._grid(deck, frequencies, reach)
+        size = ArraySize(len(deck.circuit.sources), len(frequencies), len(theta) * len(phi), 0.0)
         refuse_above(
             self.max_memory_gb,
-            patterns * 2 * BYTES_PER_PATTERN_SAMPLE * len(theta) * len(phi)
-            + patterns * 16 * len(deck.structure.radii),
-            f"{patterns:,} patterns at {step:g}° steps",
+            pattern_bytes(size) + _kept_bytes(deck, size),
+            f"{size.frequencies * size.ports:,} patterns at {phi[1]:g}° steps",
             "Choose a 'frequency' or a larger 'pattern_step'",
             key="deck",
         )
@@ -175,6 +213,11 @@ class DeckModel(Model):
             assumptions=assumptions,
             warnings=[*deck.warnings, *rules],
         )
+
+
+def _kept_bytes(deck: Deck, size: ArraySize) -> float:
+    """The currents at every frequency, and the fields before they are a dataset."""
+    return pattern_bytes(size) + 16 * size.frequencies * size.ports * len(deck.structure.radii)
 
 
 def _refuse_wrong_scale(deck: Deck, frequencies: list[float]) -> None:
