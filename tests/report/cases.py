@@ -101,9 +101,22 @@ def _wideband():
     }
 
 
+def _rotation():
+    element = {"kind": "dipole", "length": "0.47 lambda", "radius": "2 mm"}
+    layout = LINE | {"count": 3, "spacing": "0.6 lambda"}
+    model = {"engine": "gsm", "frequency": "300 MHz", "element": element, "layout": layout}
+    return copol.simulate(model | {"accuracy_db": -30}), {
+        "domain": {"cut": 0},
+        "beam": {"theta": 10, "polarization": "rhcp"},
+        "cross_polarization": {"region": {"cone": 0}, "max_axial_ratio_db": 1},
+        "rotation": True,
+        "starts": 1,
+    }
+
+
 CASES = {
     make.__name__[1:]: make
-    for make in (_line, _planar, _infeasible, _measured_like, _cylinder, _wideband)
+    for make in (_line, _planar, _infeasible, _measured_like, _cylinder, _wideband, _rotation)
 }
 
 

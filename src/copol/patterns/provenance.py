@@ -1,16 +1,20 @@
 """Where a result came from. Holds no time or absolute path, so that reruns give equal bytes."""
 
+import hashlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from copol.support.files import sha256
+
+_MEANING = ("level", "ground", "coupling")
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,9 @@ class Provenance:
     warnings: list[str] = field(default_factory=list)
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self), ensure_ascii=False)
+        names = {source["file"] for source in self.sources}
+        stored = asdict(self) | {"model": _without_folders(self.model, names)}
+        return json.dumps(stored, ensure_ascii=False)
 
     @classmethod
     def of(cls, array: xr.Dataset) -> "Provenance":
@@ -35,8 +41,43 @@ class Provenance:
         return cls(**{f.name: stored[f.name] for f in fields(cls) if f.name in stored})
 
 
+def _without_folders(value: Any, names: Collection[str]) -> Any:
+    """A source that the model gives by its absolute path keeps only its name."""
+    if isinstance(value, Mapping):
+        return {key: _without_folders(item, names) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_folders(item, names) for item in value]
+    if isinstance(value, str) and Path(value).name in names and Path(value).is_absolute():
+        return Path(value).name
+    return value
+
+
 def hashed(paths: Iterable[Path]) -> list[dict[str, str]]:
     return [{"file": path.name, "sha256": sha256(path)} for path in paths]
+
+
+def content_sha256(array: xr.Dataset) -> str:
+    """Of all that an array's numbers mean, and not of how they are stored or described."""
+    digest = hashlib.sha256(json.dumps([array.attrs[name] for name in _MEANING]).encode())
+    for name in sorted(map(str, array.variables)):
+        values = array.variables[name].values
+        digest.update(json.dumps([name, values.shape]).encode())
+        if values.dtype.kind in "OUS":
+            digest.update(json.dumps([str(value) for value in values.flat]).encode())
+        else:
+            kind = "<c16" if values.dtype.kind == "c" else "<f8"
+            digest.update(np.ascontiguousarray(values, kind).data)
+    return digest.hexdigest()
+
+
+def values_sha256(values: Any) -> str:
+    """Of plain data, so that comments, layout and encoding of its file do not count."""
+    return hashlib.sha256(json.dumps(values, default=float).encode()).hexdigest()
+
+
+def array_record(array: xr.Dataset) -> dict[str, Any]:
+    """What a result keeps of the array that it was made from."""
+    return {**asdict(Provenance.of(array)), "content_sha256": content_sha256(array)}
 
 
 def versions(*packages: str) -> dict[str, str]:

@@ -1,15 +1,28 @@
 """Figures and self-contained pages: one for each design and array, and an index of a study."""
 
-from copol.report.array.sections import write_array_report
-from copol.report.design.folder import draw_design, write_design
-from copol.report.family.folder import draw_family, write_family
-from copol.report.index import write_index
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "draw_design",
-    "draw_family",
-    "write_array_report",
-    "write_design",
-    "write_family",
-    "write_index",
-]
+if TYPE_CHECKING:
+    from copol.report.array.sections import write_array_report as write_array_report
+    from copol.report.design.folder import draw_design as draw_design
+    from copol.report.design.folder import write_design as write_design
+    from copol.report.family.folder import draw_family as draw_family
+    from copol.report.family.folder import write_family as write_family
+    from copol.report.index import write_index as write_index
+
+# Loaded on first use, so that a job that only writes data does not wait for matplotlib.
+_HOMES = {
+    "draw_design": "design.folder",
+    "draw_family": "family.folder",
+    "write_array_report": "array.sections",
+    "write_design": "design.folder",
+    "write_family": "family.folder",
+    "write_index": "index",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

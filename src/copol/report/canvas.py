@@ -16,10 +16,10 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import ArrayLike
 
-from copol.patterns.constants import Real
 from copol.report import wording
+from copol.report.folder import signature
+from copol.report.levels import decibels as decibels
 from copol.report.style import FONT_SIZE, own_setting, restyle_lines
 from copol.report.style import WIDTH as WIDTH
 from copol.report.style import own_style as own_style
@@ -40,11 +40,6 @@ SERIES: list[dict[str, Any]] = [
     {"color": colour, "linestyle": dashes}
     for colour, dashes in zip((BLUE, RED, GREEN, "black", PURPLE, ORANGE), _DASHES, strict=True)
 ]
-
-
-def signature(name: str) -> str:
-    """In a figure's file, to tell it from a user's copy under another name."""
-    return f"copol figure {name}."
 
 
 @dataclass(frozen=True)
@@ -183,8 +178,3 @@ def set_angles(axes: Axes, first: float, last: float) -> None:
     axes.set_xlim(round(first, 1), round(last, 1))
     axes.xaxis.set_major_locator(degree_ticks(last - first))
     axes.xaxis.set_major_formatter(lambda value, _: wording.short(value))
-
-
-def decibels(amplitude: ArrayLike) -> Real:
-    """20 log₁₀|·|, held at −300 dB. NaN stays NaN."""
-    return np.asarray(20 * np.log10(np.maximum(np.abs(amplitude), 1e-15)))

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from copol.patterns.comparison import compare_arrays
+from copol.patterns.provenance import values_sha256
 from copol.report import comparison, wording
 from copol.report.canvas import BLUE, RED, Plot, styled
 from copol.report.design import cuts, planes
@@ -37,7 +38,10 @@ def _metrics(swap: Swap) -> list[dict[str, Any]]:
 
 def evaluation_data(swap: Swap) -> dict[str, Any]:
     data = dict(zip(_COLUMNS, _metrics(swap), strict=True))
-    return {"verdict": verdict(swap), "changed": swap.changed, **data}
+    weights = swap.designed.weights.values
+    parts = np.column_stack([weights.real, weights.imag]).tolist()
+    outcome = {"verdict": verdict(swap), "changed": swap.changed}
+    return {**outcome, "weights_sha256": values_sha256(parts), **data}
 
 
 def verdict(swap: Swap) -> str:

@@ -9,13 +9,19 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from copol.report.canvas import signature
-from copol.report.page import Page
 from copol.support.files import atomic_path
 
+if TYPE_CHECKING:
+    from copol.report.page import Page
+
 _PAGE = "report.html"
+
+
+def signature(name: str) -> str:
+    """In a figure's file, to tell it from a user's copy under another name."""
+    return f"copol figure {name}."
 
 
 @dataclass(frozen=True)
@@ -27,8 +33,8 @@ class Data:
     save: Callable[[Path], None]
 
 
-def write_folder(folder: str | os.PathLike[str], data: Data | None, page: Page | None) -> None:
-    """The earlier page goes in any case, and a new one comes last. Call this inside `styled`."""
+def write_folder(folder: str | os.PathLike[str], data: Data | None, page: "Page | None") -> None:
+    """The earlier page goes in any case, and a new one comes last. A page needs `styled`."""
     home = Path(folder)
     files = _page_files(page) if page else {}
     if data:
@@ -46,7 +52,7 @@ def write_folder(folder: str | os.PathLike[str], data: Data | None, page: Page |
         _remove_earlier_figures(home / "figures", {home / file for file in files})
 
 
-def _page_files(page: Page) -> dict[str, bytes]:
+def _page_files(page: "Page") -> dict[str, bytes]:
     files = {_PAGE: page.html().encode()}
     for plot in page.plots:
         files |= {f"figures/{plot.name}.svg": plot.svg, f"figures/{plot.name}.pdf": plot.pdf}

@@ -1,15 +1,29 @@
 """The blocks that say where a result came from."""
 
-import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ruamel.yaml import YAML
-
-from copol.report.page import Block, Bullets, Code, Facts, Folded
-from copol.report.wording import count
+from copol.report.page import Block, Bullets, Code, Facts, Folded, Section
+from copol.report.wording import count, yaml_text
 
 _MOST_FILES_SHOWN = 4
+
+
+def design_origin(
+    origin: Mapping[str, Any],
+    facts: Sequence[tuple[str, str]] = (),
+    varied: Mapping[str, Any] | None = None,
+) -> Section:
+    """From the `provenance` of a design, or of a family with the keys that are `varied`."""
+    facts = [
+        *facts,
+        (f"{'Family' if varied else 'Design'} made with", version_list(origin["versions"])),
+    ]
+    if "specification_sha256" in origin:
+        facts.append(("Specification's values", f"SHA-256 {origin['specification_sha256']}"))
+    title = "The specification" + " of the first member and what varies" * bool(varied)
+    stated = configuration(title, {**origin["specification"], **(varied or {})})
+    return Section("Provenance", [Facts(facts), *array_origin(origin["array"]), stated])
 
 
 def array_origin(provenance: Mapping[str, Any]) -> list[Block]:
@@ -17,8 +31,8 @@ def array_origin(provenance: Mapping[str, Any]) -> list[Block]:
     facts = [("Array's engine", provenance["engine"])]
     if provenance["versions"]:
         facts.append(("Array made with", version_list(provenance["versions"])))
-    if "patterns_sha256" in provenance:
-        facts.append(("Patterns' SHA-256", provenance["patterns_sha256"]))
+    if "content_sha256" in provenance:
+        facts.append(("Array's content", f"SHA-256 {provenance['content_sha256']}"))
     blocks: list[Block] = [Facts(facts), *source_files(provenance["sources"])]
     blocks.append(Bullets("Assumed for the array", provenance["assumptions"]))
     if provenance["model"]:
@@ -38,7 +52,4 @@ def source_files(sources: Sequence[Mapping[str, str]]) -> list[Block]:
 
 
 def configuration(title: str, data: Mapping[str, Any]) -> Block:
-    yaml, stream = YAML(typ="safe", pure=True), io.StringIO()
-    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
-    yaml.dump(dict(data), stream)
-    return Folded(f"{title}, with defaults filled in", Code(stream.getvalue()))
+    return Folded(f"{title}, with defaults filled in", Code(yaml_text(data)))

@@ -126,6 +126,8 @@ def styled() -> Iterator[None]:
     colours = own["axes.prop_cycle"].by_key().get("color", []) if "axes.prop_cycle" in own else []
     cycle = cycler(color=[*colours, *_PALETTE[len(colours) :]])
     settings: Any = defaults | _STYLE | own | _LINES | {"axes.prop_cycle": cycle}
+    # The PDF writer sizes its font subsets by this key. At its default it embeds each font twice.
+    settings["ps.fonttype"] = settings["pdf.fonttype"]
     with _ONE_AT_A_TIME, matplotlib.rc_context(settings), warnings.catch_warnings():
         # A name in a script that the font lacks is whole in the page's tables.
         warnings.filterwarnings("ignore", message="Glyph .* missing|Matplotlib currently does not")

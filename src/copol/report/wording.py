@@ -1,7 +1,12 @@
 """Numbers and states as the pages print them."""
 
+import io
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ruamel.yaml import YAML
 
 from copol.support.units import format_frequency
 
@@ -59,7 +64,17 @@ def count(amount: int, noun: str) -> str:
 
 
 def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    """Unless it starts with the name of a file, a key or a program, which keeps its case."""
+    starts_with_word = re.match(r"[a-z][a-z-]*(,? |$)", text)
+    starts_with_file = re.match(r"[^:.,']*\.[A-Za-z]\w*(:|, line)", text)
+    return text[0].upper() + text[1:] if starts_with_word and not starts_with_file else text
+
+
+def yaml_text(data: Mapping[str, Any]) -> str:
+    yaml, stream = YAML(typ="safe", pure=True), io.StringIO()
+    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    yaml.dump(dict(data), stream)
+    return stream.getvalue()
 
 
 def _with_unit(text: str, unit: str) -> str:

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from copol.em_models.gsm.array import CoupledArray, portable_model
 from copol.patterns.constants import Complex, Real
+from copol.patterns.provenance import array_record
 from copol.support.config import BadKey
 from copol.support.errors import InputError
 from copol.synthesis.baselines import baseline
@@ -93,7 +94,7 @@ def _design(problem: Problem, design_with: Callable[[Problem, Result | None], De
     metrics["method"] = method
     metrics["baselines"] = others + metrics["baselines"]
     stated = spec.model_dump(mode="json", exclude_none=True, exclude={"published"})
-    metrics["provenance"]["specification"] = stated
+    metrics["provenance"] |= {"specification": stated, "array": array_record(problem.array)}
     rotation = xr.Variable("port", angles, {"units": "degree"})
     return replace(
         _without_proofs(design),

@@ -1,15 +1,13 @@
 """From an array and a specification to a verified design."""
 
-import hashlib
 import json
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from copol.patterns.checks import array_warnings
-from copol.patterns.provenance import Provenance, hashed, versions
+from copol.patterns.provenance import array_record, values_sha256, versions
 from copol.support.config import Document, Source
 from copol.synthesis import verdict
 from copol.synthesis.baselines import baselines
@@ -129,15 +127,14 @@ def _warnings(problem: Problem) -> list[str]:
 
 
 def design_provenance(problem: Problem, result: Result) -> dict[str, Any]:
-    path, digest = problem.loaded.document.path, hashlib.sha256()
-    for name in ("frequency", "theta", "phi", "position", "e_theta", "e_phi"):
-        digest.update(np.ascontiguousarray(problem.array[name].values).data)
+    given = problem.loaded.document.data
+    read = {key: value for key, value in given.items() if str(key).lower() != "published"}
     solver = [] if result.solver in (None, "native") else ["cvxpy", str(result.solver)]
     return {
         "specification": problem.spec.model_dump(
             mode="json", exclude_none=True, exclude={"published"}
         ),
-        "sources": hashed([path] if path else []),
+        "specification_sha256": values_sha256(read),
         "versions": versions(*solver),
-        "array": {**asdict(Provenance.of(problem.array)), "patterns_sha256": digest.hexdigest()},
+        "array": array_record(problem.array),
     }

@@ -5,11 +5,8 @@ from pathlib import Path
 
 import xarray as xr
 
-from copol.report.canvas import styled
-from copol.report.design import rotation
-from copol.report.design.sections import design_page
-from copol.report.design.view import DesignView
-from copol.report.design.weights import weights_csv
+from copol.patterns.schema import validated
+from copol.report.design.tables import design_tables, remove_earlier_tables
 from copol.report.folder import Data, write_folder
 from copol.synthesis.design import Design
 
@@ -18,17 +15,29 @@ def write_design(
     array: xr.Dataset, design: Design, folder: str | os.PathLike[str], name: str | None
 ) -> None:
     """Write design.nc, weights.csv and metrics.json. With a `name`, also the page and figures."""
-    view = DesignView(array, design)
-    tables = {"weights.csv": weights_csv(view).encode(), **rotation.files(view)}
-    with styled():
-        page = None if name is None else design_page(view, name)
-        write_folder(folder, Data(design.metrics, tables, design.save), page)
-    rotation.remove_earlier_files(Path(folder), tables)
+    turned = validated(design.turned(array))
+    data = Data(design.metrics, design_tables(turned, design), design.save)
+    if name is None:
+        write_folder(folder, data, None)
+    else:
+        _write_with_page(turned, design, folder, name, data)
+    remove_earlier_tables(Path(folder), data.tables)
 
 
 def draw_design(
     array: xr.Dataset, design: Design, folder: str | os.PathLike[str], name: str
 ) -> None:
     """Write figures/ and report.html alone."""
+    _write_with_page(array, design, folder, name, None)
+
+
+def _write_with_page(
+    array: xr.Dataset, design: Design, folder: str | os.PathLike[str], name: str, data: Data | None
+) -> None:
+    # Imported here, since matplotlib takes longer to load than a small design to solve.
+    from copol.report.design.sections import design_page
+    from copol.report.design.view import DesignView
+    from copol.report.style import styled
+
     with styled():
-        write_folder(folder, None, design_page(DesignView(array, design), name))
+        write_folder(folder, data, design_page(DesignView(array, design), name))

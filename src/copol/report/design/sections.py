@@ -17,7 +17,7 @@ from copol.report.design import (
 )
 from copol.report.design.rotation import rotation
 from copol.report.design.view import DesignView
-from copol.report.page import Cell, Facts, Figures, Page, Section
+from copol.report.page import Cell, Figures, Page, Section
 
 
 def design_page(view: DesignView, name: str) -> Page:
@@ -53,14 +53,7 @@ def _provenance(view: DesignView) -> Section:
         facts.append(("Proved bound on the goal", wording.level(goal["bound_db"], goal["unit"])))
     if goal["duality_gap_db"] is not None:
         facts.append(("Duality gap", wording.short(goal["duality_gap_db"], "dB", 2)))
-    facts.append(("Design made with", provenance.version_list(origin["versions"])))
-    blocks = [
-        Facts(facts),
-        *provenance.source_files(origin["sources"]),
-        *provenance.array_origin(origin["array"]),
-        provenance.configuration("The specification", origin["specification"]),
-    ]
-    return Section("Provenance", blocks)
+    return provenance.design_origin(origin, facts)
 
 
 #: In the order of the page. A builder returns None where it has nothing to say.

@@ -10,7 +10,7 @@ from copol.patterns import polarization as algebra
 from copol.patterns.constants import Complex, Real
 from copol.patterns.directions import unit_vectors
 from copol.patterns.fields import port_weights
-from copol.report.canvas import decibels
+from copol.report.levels import decibels
 from copol.support.units import format_frequency
 from copol.synthesis.band import Band
 from copol.synthesis.design import Design

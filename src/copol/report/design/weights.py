@@ -1,20 +1,16 @@
-"""The weights as an engineer sets them: the CSV file, the table and the figures."""
-
-import csv
-import io
-from typing import Literal
+"""The weights as an engineer sets them: the table and the figures."""
 
 import numpy as np
 from matplotlib.colors import Normalize
 
-from copol.patterns.constants import GAIN_PER_VOLT_SQUARED, Complex, Real
+from copol.patterns.constants import Real
 from copol.report import wording
 from copol.report.canvas import BLUE, GREEN, RED, Canvas, Plot, decibels
+from copol.report.design.tables import weight_columns
 from copol.report.design.view import DesignView
 from copol.report.layout import FlatLayout
 from copol.report.page import Block, Figures, Section, Table, Text, folded_if_long
 from copol.report.ports import plot_ports, port_axis
-from copol.support.files import spreadsheet_text
 from copol.synthesis.price import active_reflections
 
 _AMPLITUDE, _PHASE = "Amplitude (dB)", "Phase (°)"
@@ -23,42 +19,8 @@ _PHASE_TICKS = [-180, -90, 0, 90, 180]
 _WEAKEST = -50.0
 
 
-def weight_columns(weights: Complex, eirp: float | None) -> dict[str, Real]:
-    power = abs(weights) ** 2
-    columns = {
-        "real": weights.real,
-        "imag": weights.imag,
-        "amplitude_db": decibels(abs(weights) / abs(weights).max()),
-        "phase_deg": np.where(weights == 0, 0.0, np.angle(weights, deg=True)),
-        "power_share": power / power.sum(),
-    }
-    if eirp is not None:
-        # The weights as they stand give a beam field of 1 V.
-        columns["power_w"] = power * eirp / GAIN_PER_VOLT_SQUARED
-    return columns
-
-
-def settings(view: DesignView) -> dict[str, Real]:
-    """The columns of weights.csv after `port`."""
-    columns = weight_columns(view.weights, view.spec.excitation.eirp)
-    if view.metrics.get("rotation"):
-        columns["rotation_deg"] = view.array.rotation.values
-    return columns | dict(zip(("x_m", "y_m", "z_m"), view.array.position.values.T, strict=True))
-
-
-def weights_csv(view: DesignView) -> str:
-    columns, stream = settings(view), io.StringIO()
-    stream.write(",".join(["port", *columns]) + "\n")
-    for port, *values in zip(view.problem.ports, *columns.values(), strict=True):
-        # Left to itself, the writer quotes only its own kind of line end.
-        quoting: Literal[0, 2] = csv.QUOTE_NONNUMERIC if "\r" in port else csv.QUOTE_MINIMAL
-        writer = csv.writer(stream, lineterminator="\n", quoting=quoting)
-        writer.writerow([spreadsheet_text(port), *(float(value) + 0.0 for value in values)])
-    return stream.getvalue()
-
-
 def excitation(view: DesignView) -> Section:
-    columns = settings(view)
+    columns = weight_columns(view.weights, view.spec.excitation.eirp)
     layout = FlatLayout.of(view.array, view.band.frequency)
     reflections = _worst_reflections(view)
     plots = [_amplitude_layout(view, layout, columns["amplitude_db"])]

@@ -1,0 +1,76 @@
+"""The text files of a design. They need no figure, so nothing here imports matplotlib."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import xarray as xr
+
+from copol.patterns.constants import GAIN_PER_VOLT_SQUARED, Complex, Real
+from copol.patterns.fields import port_weights
+from copol.patterns.schema import port_names
+from copol.report.levels import decibels
+from copol.report.wording import yaml_text
+from copol.support.files import spreadsheet_text
+from copol.synthesis.design import Design
+from copol.synthesis.specification import load_specification
+
+ANGLES, MODEL = "rotations.csv", "turned_model.yaml"
+#: How each file starts, which tells it from a user's own.
+_FIRST_LINES = {
+    ANGLES: "name,x (m),y (m),z (m),nx,ny,nz,rotation (deg)\n",
+    MODEL: "# The array with its elements at the angles that copol found.\n",
+}
+
+
+def weight_columns(weights: Complex, eirp: float | None) -> dict[str, Real]:
+    power = abs(weights) ** 2
+    columns = {
+        "real": weights.real,
+        "imag": weights.imag,
+        "amplitude_db": decibels(abs(weights) / abs(weights).max()),
+        "phase_deg": np.where(weights == 0, 0.0, np.angle(weights, deg=True)),
+        "power_share": power / power.sum(),
+    }
+    if eirp is not None:
+        # The weights as they stand give a beam field of 1 V.
+        columns["power_w"] = power * eirp / GAIN_PER_VOLT_SQUARED
+    return columns
+
+
+def design_tables(turned: xr.Dataset, design: Design) -> dict[str, bytes]:
+    """By file name. `turned` is the array with its elements at the design's angles."""
+    ports, rotation = port_names(turned), design.metrics.get("rotation")
+    eirp = load_specification(design.specification).spec.excitation.eirp
+    columns = weight_columns(port_weights(turned, design.weights), eirp)
+    if rotation:
+        columns["rotation_deg"] = turned.rotation.values
+    columns |= zip(("x_m", "y_m", "z_m"), turned.position.values.T, strict=True)
+    head = ",".join(["port", *columns]) + "\n"
+    texts = {"weights.csv": head + _rows(ports, np.column_stack(list(columns.values())))}
+    if rotation:
+        numbers = np.column_stack([turned.position, turned.normal, rotation["angles"]])
+        texts[ANGLES] = _FIRST_LINES[ANGLES] + _rows(ports, numbers)
+        texts[MODEL] = _FIRST_LINES[MODEL] + yaml_text(rotation["model"])
+    return {name: text.encode() for name, text in texts.items()}
+
+
+def _rows(ports: Iterable[str], numbers: Real) -> str:
+    stream = io.StringIO()
+    for port, values in zip(ports, (numbers + 0.0).tolist(), strict=True):
+        # Left to itself, the writer quotes only its own kind of line end.
+        quoting: Literal[0, 2] = csv.QUOTE_NONNUMERIC if "\r" in port else csv.QUOTE_MINIMAL
+        writer = csv.writer(stream, lineterminator="\n", quoting=quoting)
+        writer.writerow([spreadsheet_text(port), *values])
+    return stream.getvalue()
+
+
+def remove_earlier_tables(folder: Path, current: Mapping[str, bytes]) -> None:
+    """Angles that an earlier design left would pass for this one's."""
+    for name, start in _FIRST_LINES.items():
+        path = folder / name
+        if name not in current and path.is_file() and path.read_bytes().startswith(start.encode()):
+            path.unlink()
