@@ -10,6 +10,7 @@ from copol.support.errors import CopolError, CopolWarning, InputError
 
 if TYPE_CHECKING:
     from copol.em_models import simulate
+    from copol.em_models.sweep_file import open_sweep
     from copol.formats import read
     from copol.patterns.checks import check_array
     from copol.patterns.fields import far_field
@@ -29,6 +30,7 @@ _HOMES = {
     "open_array": "copol.patterns.store",
     "open_design": "copol.synthesis.design",
     "open_family": "copol.synthesis.families.dataset",
+    "open_sweep": "copol.em_models.sweep_file",
     "read": "copol.formats",
     "save_array": "copol.patterns.store",
     "save_family": "copol.synthesis.families.dataset",
@@ -48,6 +50,7 @@ __all__ = [
     "open_array",
     "open_design",
     "open_family",
+    "open_sweep",
     "read",
     "save_array",
     "save_family",

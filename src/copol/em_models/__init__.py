@@ -10,6 +10,7 @@ import xarray as xr
 from copol.em_models.engine import Model
 from copol.patterns.checks import warn_about
 from copol.support.config import Document, Source, chosen, entry
+from copol.support.sweep import Sweep
 
 #: `engine` value: the module whose `MODEL` is its `Model` subclass.
 ENGINES = {
@@ -28,28 +29,58 @@ _DECK_SUFFIXES = (".nec", ".inp")
 class LoadedModel:
     """A model that has passed validation, with the document that it came from."""
 
+    #: Of a swept model, that of its first member.
     model: Model
     document: Document
+    #: None unless the document has `sweep` or `cases`.
+    members: Sweep | None = None
+
+    def member(self, number: int) -> "LoadedModel":
+        """An ordinary model, validated but not checked."""
+        if self.members is None:
+            raise ValueError("this model is not swept")
+        with self.members.blaming(number):
+            return load_model(self.members.member(number), check=False)
 
     def input_files(self) -> list[Path]:
+        if self.members:
+            files = []
+            for number in range(len(self.members)):
+                member = self.member(number)
+                with self.members.blaming(number):
+                    files += member.input_files()
+            return list(dict.fromkeys(files))
         return list(self.document.checked(lambda: self.model.input_files(self.document)))
 
     def estimate(self) -> str | None:
+        self._refuse_sweep()
         cost: str | None = self.document.checked(lambda: self.model.estimate(self.document))
         return cost
 
     def parts(self) -> list[str]:
+        self._refuse_sweep()
         return list(self.document.checked(lambda: self.model.parts(self.document)))
 
     def run_part(self, part: str, output: Path) -> None:
+        self._refuse_sweep()
         self.document.checked(lambda: self.model.run_part(self.document, part, output))
 
     def simulate(self, finished: Sequence[Path] | None = None) -> xr.Dataset:
+        self._refuse_sweep()
         array: xr.Dataset = self.document.checked(
             lambda: self.model.simulate(self.document, finished)
         )
         warn_about(array)
         return array
+
+    def _refuse_sweep(self) -> None:
+        if self.members:
+            raise self.document.error(
+                "sweep" if entry(self.document.data, "sweep") else "cases",
+                f"this model stands for {len(self.members):,} arrays, not for one",
+                "Run 'copol simulate' or 'copol run' on it, and read the result with "
+                "copol.open_sweep",
+            )
 
 
 def load_model(source: Source | Document, check: bool = True) -> LoadedModel:
@@ -57,6 +88,12 @@ def load_model(source: Source | Document, check: bool = True) -> LoadedModel:
     if isinstance(source, str | Path) and Path(source).suffix.lower() in _DECK_SUFFIXES:
         source = {"engine": "nec", "deck": source}
     document = Document.load(source)
+    if members := Sweep.of(document):
+        models = []
+        for number in range(len(members)):
+            with members.blaming(number):
+                models.append(load_model(members.member(number), check).model)
+        return LoadedModel(models[0], document, members)
 
     def validate() -> Model:
         data = {key: value for key, value in document.data.items() if str(key).lower() != "engine"}

@@ -8,11 +8,12 @@ from typing import Any
 import xarray as xr
 
 from copol.em_models.memory import array_cost
-from copol.support.config import Document, Section
+from copol.support.config import Document
 from copol.support.cost import ArraySize, Cost
+from copol.support.sweep_keys import SweepKeys
 
 
-class Model(Section):
+class Model(SweepKeys):
     """A validated model file. Each engine subclasses it with its own keys.
 
     Methods may raise `BadKey`; the caller gives the error its file and line.

@@ -12,10 +12,11 @@ from copol.patterns import polarization as algebra
 from copol.patterns.constants import Complex, Real
 from copol.patterns.directions import unit_vectors
 from copol.report import wording
-from copol.report.canvas import SERIES, Canvas, Plot, decibels, label_text, set_angles
+from copol.report.canvas import SERIES, Canvas, Plot, decibels, set_angles
 from copol.report.family.figures import SCAN
-from copol.report.family.view import MOST_SERIES, FamilyView
-from copol.synthesis.families.members import CASE
+from copol.report.family.view import FamilyView
+from copol.report.sweep_axes import MOST_SERIES, legend_text
+from copol.support.sweep import CASE
 from copol.synthesis.families.summary import cases
 from copol.synthesis.problem import Problem
 from copol.synthesis.shapes import Arc
@@ -78,15 +79,14 @@ def _scanned(view: FamilyView) -> Iterator[Plot]:
 def _compared(view: FamilyView) -> Iterator[Plot]:
     """A few members that share a beam direction, or as near to that as the cases allow."""
     numbers = view.family["number"]
-    if view.varies("seed"):
-        numbers = numbers.isel(seed=0)
+    numbers = numbers.isel(dict.fromkeys(view.seeds, 0))
     chosen = _some(numbers.values.ravel(), MOST_SERIES)
     named = [dim for dim in view.dims if view.varies(dim) or dim == CASE]
     styles = [
-        {**style, "label": label_text(view.label(number, named) or "The design", 34)}
+        {**style, "label": legend_text(view.label(number, named) or "The design")}
         for number, style in zip(chosen, SERIES, strict=False)
     ]
-    which = f"{len(chosen)} of the members" if len(chosen) < len(view.members) else "the members"
+    which = f"{len(chosen)} of the members" if len(chosen) < view.count else "the members"
     for cut in _cuts(view.problem(chosen[0]), is_scanned=False):
         caption = f"The patterns of {which} at {cut.place}, each against its co-polar beam field."
         yield _levels(view, cut, chosen, styles).finish(f"cut_{cut.name}", caption)
@@ -123,17 +123,20 @@ def _field(view: FamilyView, cut: _Cut, number: int) -> Complex:
     fields = problem.reference.port_fields
     inside = problem.domain.contains(unit_vectors(theta, phi)) & fields.covers(theta, phi)
     field = np.full((len(theta), 2), np.nan, complex)
-    field[inside] = fields.total(view.weights[number], theta[inside], phi[inside])
+    field[inside] = fields.total(view.weights_of(number), theta[inside], phi[inside])
     return field
+
+
+def _is_spherical(problem: Problem) -> bool:
+    fits_theta = problem.spec.comisso and problem.spec.comisso.component == "theta"
+    return bool(fits_theta or not problem.reference.port_fields.components.all())
 
 
 def _levels(
     view: FamilyView, cut: _Cut, numbers: Sequence[int], styles: Sequence[dict[str, Any]]
 ) -> Canvas:
     """Co- and cross-polar; E_θ and E_φ where the method fits E_θ, or the data has only one."""
-    problem = view.problem(numbers[0])
-    fits_theta = problem.spec.comisso and problem.spec.comisso.component == "theta"
-    is_spherical = fits_theta or not problem.reference.port_fields.components.all()
+    is_spherical = _is_spherical(view.problem(numbers[0]))
     canvas, highest, drawn = Canvas((1.35, 1.35)), 0.0, np.zeros(len(cut.angles), bool)
     for number, style in zip(numbers, styles, strict=True):
         parts = list(_field(view, cut, number).T)

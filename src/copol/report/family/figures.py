@@ -1,8 +1,6 @@
 """Maps over a scan, and curves over a sweep."""
 
-import re
 from collections.abc import Iterator
-from itertools import cycle
 
 import numpy as np
 import xarray as xr
@@ -10,19 +8,23 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from copol.patterns.constants import Real
-from copol.report.canvas import RED, SERIES, Canvas, Plot, label_text
-from copol.report.family.view import FamilyView, axis_label, symbol, value_text
+from copol.report import sweep_axes, wording
+from copol.report.canvas import RED, Canvas, Plot, label_text
+from copol.report.family.view import FamilyView, axis_label
+from copol.report.sweep_axes import is_numeric, series, symbol, value_text
+from copol.support.sweep import CASE
 from copol.synthesis.families.dataset import FIGURES
-from copol.synthesis.families.members import CASE
 from copol.synthesis.families.summary import MORE_IS_BETTER, cases
 
 SCAN = ("theta", "phi")
-_MARKERS = "os^Dv<"
-_LONGEST_LABEL = 34
+
+
+def _mapped(view: FamilyView) -> tuple[str, ...]:
+    return SCAN if all(view.varies(dim) and is_numeric(view.family[dim]) for dim in SCAN) else ()
 
 
 def scan_maps(view: FamilyView) -> Iterator[Plot]:
-    if not all(view.varies(dim) and view.family[dim].dtype.kind == "f" for dim in SCAN):
+    if not _mapped(view):
         return
     slices, remark = view.slices(SCAN)
     for number, (label, unsorted) in enumerate(slices, 1):
@@ -50,14 +52,14 @@ def scan_maps(view: FamilyView) -> Iterator[Plot]:
 
 def sweep_curves(view: FamilyView) -> Iterator[Plot]:
     """Each figure along each dimension that has no map, and gain against the first figure."""
-    mapped = SCAN if all(map(view.varies, SCAN)) else ()
+    seeds = view.seeds if len(view.headlines) > 1 else []
     for dim in view.dims:
-        if dim in (CASE, "seed", *mapped) or not view.varies(dim):
+        if dim in (CASE, *seeds, *_mapped(view)) or not view.varies(dim):
             continue
         slices, remark = view.slices([dim])
-        if view.family[dim].dtype.kind in "fi":
+        if is_numeric(view.family[dim]):
             slices = [(label, part.sortby(dim)) for label, part in slices]
-        stem = re.sub(r"\W+", "_", dim).strip("_")
+        stem = sweep_axes.stem(dim)
         caption = f"The figures against {symbol(dim)}.{remark}"
         yield _against(view, dim, slices).finish(f"sweep_{stem}", caption)
         if dim not in SCAN and len(view.headlines) > 1:
@@ -66,12 +68,15 @@ def sweep_curves(view: FamilyView) -> Iterator[Plot]:
 
 
 def seed_spread(view: FamilyView) -> Iterator[Plot]:
-    if not view.varies("seed") or len(view.headlines) < 2:
+    if not view.seeds or len(view.headlines) < 2:
         return
     canvas, (first, second) = Canvas((2.1,)), view.headlines[:2]
-    for (label, part), style, marker in zip(cases(view.family), cycle(SERIES), cycle(_MARKERS)):
+    # Members that differ in more than their seeds get marks of their own, if there are enough.
+    groups, are_merged = view.slices(view.seeds)
+    shown = cases(view.family) if are_merged else groups
+    for (_, part), style in zip(shown, series(label for label, _ in shown), strict=True):
         x, y = part[first].values.ravel(), part[second].values.ravel()
-        canvas.axes.plot(x, y, marker, color=style["color"], mfc="none", label=_legend(label))
+        canvas.axes.plot(x, y, **style | {"linestyle": "", "mfc": "none"})
         _mark_missed(canvas.axes, x, y, part)
     canvas.axes.set(xlabel=axis_label(first), ylabel=axis_label(second))
     yield canvas.finish("seeds", "One point for each member: the spread that the seeds leave.")
@@ -81,28 +86,17 @@ def _against(view: FamilyView, dim: str, slices: list[tuple[str, xr.Dataset]]) -
     drr = view.family["drr"]
     names = view.headlines + ["drr"] * bool(drr.max() > 1.01 * drr.min())
     canvas = Canvas([1.15] * len(names))
-    values = slices[0][1][dim].values
-    is_text = values.dtype.kind not in "fi"
-    x = np.arange(float(len(values))) if is_text else values / (1e9 if dim == "frequency" else 1)
+    coordinate = slices[0][1][dim]
+    x, styles = sweep_axes.positions(coordinate), list(series(label for label, _ in slices))
     for axes, name in zip(canvas.panels, names, strict=True):
-        for (label, part), style, marker in zip(slices, cycle(SERIES), cycle(_MARKERS)):
-            shown = marker if len(x) <= 30 else ""
-            axes.plot(x, part[name].values, marker=shown, label=_legend(label), **style)
+        for (_, part), style in zip(slices, styles, strict=True):
+            axes.plot(x, part[name].values, **style | ({"marker": ""} if len(x) > 30 else {}))
             _mark_missed(axes, x, part[name].values, part)
-        axes.set_ylabel(axis_label(name))
-        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        sweep_axes.set_level_axis(axes, axis_label(name))
         if name == "drr" and drr.max() > 100 * drr.min():
             axes.set_yscale("log")
-            axes.yaxis.set_major_formatter(lambda value, _: value_text("", value))
-        elif np.diff(axes.get_ylim()) < 0.1:
-            axes.set_ylim(np.mean(axes.get_ylim()) + np.array([-0.05, 0.05]))
-    if is_text:
-        canvas.axes.set_xticks(x, [label_text(str(v), max(50 // len(x), 4)) for v in values])
-    elif x[0] > 0 and x[-1] >= 30 * x[0] and np.diff(x)[-1] > 4 * np.diff(x)[0]:
-        canvas.axes.set_xscale("log")
-        canvas.axes.xaxis.set_major_formatter(lambda value, _: value_text("", value))
-    units = {"theta": "Beam's θ (°)", "phi": "Beam's φ (°)", "frequency": "Frequency (GHz)"}
-    canvas.axes.set_xlabel(dim if is_text else units.get(dim, dim))
+            axes.yaxis.set_major_formatter(lambda value, _: wording.short(value, digits=6))
+    sweep_axes.set_sweep_axis(canvas.axes, coordinate)
     return canvas
 
 
@@ -111,12 +105,12 @@ def _trade_off(view: FamilyView, dim: str, slices: list[tuple[str, xr.Dataset]])
     *others, gain = view.headlines
     other = max(others, key=lambda name: float(view.family[name].std(dim).max().fillna(0)))
     canvas = Canvas((2.1,))
-    for (label, part), style, marker in zip(slices, cycle(SERIES), cycle(_MARKERS)):
+    for (_, part), style in zip(slices, series(label for label, _ in slices), strict=True):
         x, y = part[other].values, part[gain].values
-        canvas.axes.plot(x, y, marker=marker, label=_legend(label), **style)
+        canvas.axes.plot(x, y, **style)
         _mark_missed(canvas.axes, x, y, part)
         for end in (0, -1):
-            text = label_text(value_text(dim, part[dim].values[end]))
+            text = label_text(value_text(part[dim], end))
             canvas.axes.annotate(
                 text, (x[end], y[end]), (0, 4), textcoords="offset points", ha="center", size=7
             )
@@ -129,7 +123,3 @@ def _mark_missed(axes: Axes, x: Real, y: Real, part: xr.Dataset) -> None:
     if (missed := ~part["met"].values.reshape(x.shape)).any():
         style = {"color": RED, "markeredgecolor": "white", "markeredgewidth": 0.5, "markersize": 6}
         axes.plot(x[missed], y[missed], "X", label="Not met", zorder=5, **style)  # type: ignore[arg-type]
-
-
-def _legend(label: str | None) -> str | None:
-    return label_text(label, _LONGEST_LABEL) if label else None

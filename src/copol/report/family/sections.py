@@ -4,10 +4,12 @@ import json
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from copol.report import provenance, published, wording
 from copol.report.canvas import Plot
 from copol.report.family import cuts, figures
-from copol.report.family.view import FamilyView, symbol, value_text
+from copol.report.family.view import FamilyView
 from copol.report.page import (
     Block,
     Bullets,
@@ -20,9 +22,11 @@ from copol.report.page import (
     Text,
     folded_if_long,
 )
+from copol.report.sweep_axes import spans
 from copol.synthesis.families.dataset import FIGURES, METHOD_FIGURES
 
 _MOST_LISTED = 1000
+_OF_THE_FIRST = "What follows is its first member; metrics.json has them all."
 
 
 def family_page(view: FamilyView, name: str) -> Page:
@@ -49,18 +53,15 @@ def _summary(view: FamilyView) -> list[Block]:
             "errors will spoil them. Set excitation.max_gain_loss_db, or robust."
         )
     worst = [(f"{FIGURES[n][0]}, worst", _figure(n, metrics[n])) for n in (*view.headlines, "drr")]
-    spans = []
-    for dim in view.dims:
-        values = [value_text(dim, value) for value in family[dim].values]
-        span = "; ".join(values) if len(values) <= 6 else f"{values[0]} to {values[-1]}"
-        spans.append((f"{symbol(dim)} ({len(values):,})", span))
+    counts = sorted(set(np.isfinite(view.weights).sum(axis=1)))
+    ports = f"{counts[0]:,}" + f" to {counts[-1]:,}" * (len(counts) > 1)
     array = [("Array", view.spec.array)] if view.spec.array else []
     return [
         Bullets("Warnings", [wording.capital(text) for text in metrics["warnings"]], "warning"),
         Bullets("Notes", notes),
         Facts(worst, large=True),
         *([Text(view.spec.description)] if view.spec.description else []),
-        Facts([*array, ("Ports", f"{family.sizes['port']:,}"), *spans]),
+        Facts([*array, ("Ports", ports), *spans(family, view.dims)]),
     ]
 
 
@@ -107,7 +108,7 @@ def _members(view: FamilyView) -> Section:
     family, names = view.family, [*view.headlines, "drr"]
     columns = {n: family[n].values.ravel() for n in (*names, "status", "verdict", "met")}
     # Those that fail come first, so that a long list never hides them.
-    shown = sorted(range(len(view.members)), key=columns["met"].__getitem__)[:_MOST_LISTED]
+    shown = sorted(range(view.count), key=columns["met"].__getitem__)[:_MOST_LISTED]
     rows: list[list[str | Cell]] = []
     for number in shown:
         status, tone = wording.STATUSES[columns["status"][number]]
@@ -118,8 +119,8 @@ def _members(view: FamilyView) -> Section:
         )
     head = ["Beam", "Member", "Status", *(FIGURES[name][0] for name in names)]
     text = "weights.csv is the beam table: the weights of every member, under these numbers."
-    if len(shown) < len(view.members):
-        text += f" Only {len(shown):,} members are listed here; design.nc has them all."
+    if len(shown) < view.count:
+        text += f" Only {len(shown):,} members are listed here; members.csv has them all."
     return Section("Members", [Text(text), folded_if_long(Table(head, rows, (1, 2)), "row")])
 
 
@@ -127,14 +128,8 @@ def _provenance(view: FamilyView) -> Section:
     origin = view.metrics["provenance"]
     given = json.loads(view.family.attrs["specification"])
     varied = {k: v for k, v in given.items() if k.lower() in ("scan", "sweep", "cases")}
-    title = "The specification of the first member and what varies"
-    blocks = [
-        Facts([("Family made with", provenance.version_list(origin["versions"]))]),
-        *provenance.source_files(origin["sources"]),
-        *provenance.array_origin(origin["array"]),
-        provenance.configuration(title, origin["specification"] | varied),
-    ]
-    return Section("Provenance", blocks)
+    facts = [("Swept array", _OF_THE_FIRST)] if "arrays" in origin else []
+    return provenance.design_origin(origin, facts, varied)
 
 
 #: In the order of the page. A builder returns None where it has nothing to say.

@@ -2,36 +2,60 @@
 
 import json
 from collections.abc import Sequence
-from functools import cache
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from copol.report import wording
+from copol.em_models.sweep_file import Arrays, as_sequence
+from copol.patterns.constants import Complex
+from copol.report import sweep_axes
+from copol.report.sweep_axes import MOST_SERIES, symbol
+from copol.support.sweep import CASE
 from copol.synthesis.families.dataset import FIGURES, dimensions
-from copol.synthesis.families.members import CASE
-from copol.synthesis.families.run import member_problem, members_of
+from copol.synthesis.families.run import family_of, member_problem
 from copol.synthesis.families.shared import SharedFields
 from copol.synthesis.families.summary import MORE_IS_BETTER, cases, summary
-
-#: More curves or maps than this, and each case shows its worst member instead.
-MOST_SERIES = 6
-_GREEK = {"theta": "θ", "phi": "φ"}
+from copol.synthesis.problem import Problem
+from copol.synthesis.specification import Specification
 
 
 class FamilyView:
-    def __init__(self, array: xr.Dataset, family: xr.Dataset) -> None:
-        self.array, self.metrics = array, summary(family)
-        self.dims = dimensions(family)
-        shape = family["status"].shape
-        self.family = family.assign(number=(self.dims, np.arange(np.prod(shape)).reshape(shape)))
-        self.members = members_of(json.loads(family.attrs["specification"]))
-        fields = SharedFields()
-        self.problem = cache(lambda number: member_problem(array, self.members, number, fields))
-        self.spec = self.problem(0).spec
-        #: Of each member, by its number.
-        self.weights = family["weights"].values.reshape(len(self.members), -1)
+    """Members are numbered over all dimensions, those of a swept array included."""
+
+    def __init__(self, arrays: Arrays, family: xr.Dataset) -> None:
+        self.metrics, self.dims = summary(family), dimensions(family)
+        self.shape, self.count = family["status"].shape, family["status"].size
+        self.family = family.assign(number=(self.dims, np.arange(self.count).reshape(self.shape)))
+        #: Of the specification: the same on each array.
+        self.members = family_of(json.loads(family.attrs["specification"]))
+        self.spec = self.members.member(0).validate(Specification)
+        #: Of each member, by its number. NaN for the ports that its array lacks.
+        self.weights = family["weights"].values.reshape(self.count, -1)
+        self._arrays = as_sequence(arrays)
+        if len(self._arrays) * len(self.members) != self.count:
+            raise ValueError(f"this family was not made on {len(self._arrays)} arrays")
+        self._open: tuple[int, xr.Dataset, SharedFields, dict[int, Problem]] | None = None
+
+    def problem(self, number: int) -> Problem:
+        """On the member's own array. Only the last array that was asked for is kept."""
+        index, own = divmod(number, len(self.members))
+        if self._open is None or self._open[0] != index:
+            self._open = None  # frees it before the next is read
+            self._open = index, self._arrays[index], SharedFields(), {}
+        _, array, fields, problems = self._open
+        if own not in problems:
+            problems[own] = member_problem(array, self.members, own, fields)
+        return problems[own]
+
+    def weights_of(self, number: int) -> Complex:
+        """In the order of its own array's ports."""
+        columns = self.family.indexes["port"].get_indexer(self.problem(number).ports)
+        return np.asarray(self.weights[number, columns])
+
+    @property
+    def seeds(self) -> list[str]:
+        """The dimensions along which only a random seed changes."""
+        return [dim for dim in self.dims if dim.rpartition(".")[2] == "seed" and self.varies(dim)]
 
     def varies(self, dim: str) -> bool:
         return self.family.sizes.get(dim, 1) > 1
@@ -52,12 +76,8 @@ class FamilyView:
         return self.spec.beam.polarization in ("rhcp", "lhcp")
 
     def label(self, number: int, dims: Sequence[str]) -> str:
-        place = np.unravel_index(number, self.members.shape)
-        values = {dim: self.family[dim].values[n] for dim, n in zip(self.dims, place, strict=True)}
-        return ", ".join(
-            str(values[dim]) if dim == CASE else f"{symbol(dim)} = {value_text(dim, values[dim])}"
-            for dim in dims
-        )
+        place = dict(zip(self.dims, np.unravel_index(number, self.shape), strict=True))
+        return sweep_axes.label(self.family, {dim: int(place[dim]) for dim in dims})
 
     def slices(self, kept: Sequence[str]) -> tuple[list[tuple[str, xr.Dataset]], str]:
         """The headline figures over `kept` alone, each with a label, and a remark for captions."""
@@ -77,18 +97,6 @@ class FamilyView:
         }
         remark = f" Each value is the worst over {' and '.join(map(symbol, merged))}."
         return [(name or "", part) for name, part in cases(xr.Dataset(worst))], remark
-
-
-def symbol(dim: str) -> str:
-    return _GREEK.get(dim, dim)
-
-
-def value_text(dim: str, value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    if dim == "frequency":
-        return wording.frequencies([value])
-    return wording.short(value, "°" if dim in _GREEK else "", 6)
 
 
 def axis_label(name: str) -> str:

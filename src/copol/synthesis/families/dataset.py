@@ -8,13 +8,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from copol.em_models.sweep_file import dimensions_of_sweep, union_of_ports
+from copol.patterns.constants import Complex
 from copol.patterns.store import Migration, read_dataset, write_dataset
 from copol.support.errors import InputError
-from copol.synthesis.families.members import CASE, Dimension, Members, text_of
+from copol.synthesis.families.members import Members
 from copol.synthesis.specification import Specification
 
 #: A member's metrics, with its `weights` as [real parts, imaginary parts].
 Record = dict[str, Any]
+
+#: What the name of a swept model's dimension starts with. No specification may sweep `array`.
+ARRAY = "array."
 
 FORMAT_VERSION = 1
 _MIGRATIONS: dict[int, Migration] = {}
@@ -50,21 +55,24 @@ _JSON_ATTRIBUTES = ("specification", "provenance", "warnings")
 
 
 def family_dataset(
-    array: xr.Dataset,
+    ports: Sequence[Sequence[str]],
+    sweep: xr.Dataset | None,
     members: Members,
     records: Sequence[Record],
     provenance: Mapping[str, Any],
     warnings: Sequence[str],
 ) -> xr.Dataset:
-    dims = tuple(dimension.name for dimension in members.dimensions)
+    """`ports` are those of each array: one, or the members of the model that `sweep` sums up."""
+    coords = _coordinates(members, sweep)
+    dims, shape = tuple(coords), [values.size for values in coords.values()]
 
     def variable(values: Any, kind: type, *inner: str, unit: str = "") -> xr.Variable:
         flat: np.ndarray = np.array(values, dtype=kind)
-        shaped = flat.reshape(*members.shape, *flat.shape[1:])
+        shaped = flat.reshape(*shape, *flat.shape[1:])
         return xr.Variable((*dims, *inner), shaped, {"units": unit} if unit else {})
 
-    parts = np.array([record["weights"] for record in records])
-    variables = {"weights": variable(parts[:, 0] + 1j * parts[:, 1], complex, "port")}
+    every_port, weights = _weights(records, ports)
+    variables = {"weights": variable(weights, complex, "port")}
     for name, kind in (("status", str), ("verdict", str), ("met", bool), ("superdirective", bool)):
         variables[name] = variable([record[name] for record in records], kind)
     for name, (_, unit) in (FIGURES | METHOD_FIGURES).items():
@@ -75,11 +83,10 @@ def family_dataset(
     for figure, name in _OF_A_REQUIREMENT.items():
         values = [[own.get(key, {}).get(figure) for key in requirements] for own in rows]
         variables[name] = variable(values, float, "requirement")
-    coords = {d.name: _coordinate(members, axis) for axis, d in enumerate(members.dimensions)}
     stored = members.document.data, provenance, warnings
     return xr.Dataset(
         variables,
-        coords={**coords, "port": array.port.values, "requirement": requirements},
+        coords={**coords, "port": np.array(every_port, object), "requirement": requirements},
         attrs={
             name: json.dumps(value, ensure_ascii=False, default=str)
             for name, value in zip(_JSON_ATTRIBUTES, stored, strict=True)
@@ -87,29 +94,29 @@ def family_dataset(
     )
 
 
-def _coordinate(members: Members, axis: int) -> np.ndarray:
-    """Numbers where the values are numbers, with their units resolved; otherwise text."""
-    dimension, stride = members.dimensions[axis], int(np.prod(members.shape[axis + 1 :]))
-    values = dimension.labels
-    if dimension.name != CASE and not _are_numbers(values):
-        values = [_resolved(members, dimension, step, stride) for step in range(len(values))]
-    if _are_numbers(values) and len(set(values)) == len(values):
-        return np.array(values, float if dimension.name in ("theta", "phi") else None)
-    return np.array([text_of(label) for label in dimension.labels])
+def _coordinates(members: Members, sweep: xr.Dataset | None) -> dict[str, xr.Variable]:
+    coords = {}
+    if sweep is not None:
+        for name in dimensions_of_sweep(sweep):
+            values = sweep[name].values.tolist()
+            coords[ARRAY + name] = xr.Variable(ARRAY + name, values, sweep[name].attrs)
+    own = members.coordinates(lambda number: members.member(number).validate(Specification))
+    for name, (_, values, attrs) in own.items():
+        is_angle = name in ("theta", "phi") and not isinstance(values[0], str)
+        coords[name] = xr.Variable(name, np.array(values, float if is_angle else None), attrs)
+    return coords
 
 
-def _are_numbers(values: Sequence[Any]) -> bool:
-    return all(type(v) is float or (type(v) is int and abs(v) < 2**63) for v in values)
-
-
-def _resolved(members: Members, dimension: Dimension, step: int, stride: int) -> Any:
-    node: Any = members.member(step * stride).validate(Specification)
-    for key in dimension.steps[step][0].keys:
-        if isinstance(node, list | tuple):
-            node = node[key] if isinstance(key, int) else getattr(node[0], key, None)
-        else:
-            node = getattr(node, str(key), None)
-    return node[0] if isinstance(node, list) and len(node) == 1 else node
+def _weights(
+    records: Sequence[Record], ports: Sequence[Sequence[str]]
+) -> tuple[list[str], Complex]:
+    """The ports that any array has, and each record's weights over them: NaN for those it lacks."""
+    every, columns = union_of_ports(ports)
+    weights = np.full((len(records), len(every)), complex(np.nan, np.nan))
+    for number, record in enumerate(records):
+        real, imaginary = np.array(record["weights"])
+        weights[number, columns[number * len(ports) // len(records)]] = real + 1j * imaginary
+    return every, weights
 
 
 def dimensions(family: xr.Dataset) -> list[str]:

@@ -2,16 +2,26 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
+from copol.em_models.sweep_file import (
+    ArrayFiles,
+    Arrays,
+    as_sequence,
+    describe,
+    named_warnings,
+    open_sweep,
+)
 from copol.patterns.checks import array_warnings
 from copol.patterns.provenance import versions
 from copol.patterns.schema import validated
 from copol.support.config import Document, Source
 from copol.support.errors import InputError
 from copol.support.progress import task
+from copol.support.sweep import blaming
 from copol.synthesis import run as single
 from copol.synthesis.families.dataset import Record, family_dataset
 from copol.synthesis.families.members import Members
@@ -29,12 +39,40 @@ def synthesize_family(array: xr.Dataset, spec: Source | Document) -> xr.Dataset:
     A member that cannot be met is no error: its `status` says so. Nothing is written.
     """
     members = members_of(spec)
+    return assemble(array, members, _records(array, members))
+
+
+def synthesize_on_sweep(summary: Path, spec: Source | Document) -> xr.Dataset:
+    """The family of any specification on the members of a swept model."""
+    sweep, arrays, members = open_sweep(summary), ArrayFiles.of_sweep(summary), family_of(spec)
+    records: list[Record] = []
+    with task("Arrays", len(arrays)) as advance:
+        for number in range(len(arrays)):
+            with blaming(f"on the array with {describe(sweep, number)}"):
+                records += _records(arrays[number], members)
+            advance()
+    return assemble(arrays, members, records, sweep)
+
+
+def _records(array: xr.Dataset, members: Members) -> list[Record]:
     records: list[Record] = []
     with task("Synthesizing the family", len(members.parts())) as advance:
         for part in members.parts():
             records += synthesize_part(array, members, part)
             advance()
-    return assemble(array, members, records)
+    return records
+
+
+def family_of(spec: Source | Document) -> Members:
+    """The members of any specification: one, if it has no `scan`, `sweep` or `cases`."""
+    loaded = load_specification(spec)
+    if loaded.spec.turns_elements:
+        raise loaded.document.error(
+            "rotation" if loaded.spec.rotation else "method",
+            "a design that turns elements needs a single array, and this array is swept",
+            "Write a model file and a specification for each member that you need",
+        )
+    return loaded.members or Members(loaded.document)
 
 
 def members_of(spec: Source | Document) -> Members:
@@ -72,14 +110,35 @@ def synthesize_part(array: xr.Dataset, members: Members, part: range) -> list[Re
     return [records[number] for number in part]
 
 
-def assemble(array: xr.Dataset, members: Members, records: Sequence[Record]) -> xr.Dataset:
-    problem = member_problem(array, members, 0, SharedFields())
-    origin = single.design_provenance(problem, Result(problem.most_gain()))
+def assemble(
+    arrays: Arrays, members: Members, records: Sequence[Record], sweep: xr.Dataset | None = None
+) -> xr.Dataset:
+    """`records` has all members on the first array, then on the next. Several arrays come with
+    `sweep`, the summary of their model."""
+    arrays, size = as_sequence(arrays), len(members)
+    if len(records) != len(arrays) * size or len(arrays) != (sweep["file"].size if sweep else 1):
+        raise ValueError(f"{len(records)} records for {size} members on {len(arrays)} arrays")
+    ports, origins, warnings = zip(
+        *(_about(arrays[n], members, records[n * size :][:size]) for n in range(len(arrays))),
+        strict=True,
+    )
+    origin = origins[0]
     for solver in sorted({record["solver"] or "native" for record in records} - {"native"}):
         origin["versions"] |= versions("cvxpy", solver)
+    if sweep is None:
+        return family_dataset(ports, None, members, records, origin, warnings[0])
+    origin["arrays"] = [own["array"] for own in origins]
+    return family_dataset(ports, sweep, members, records, origin, named_warnings(sweep, warnings))
+
+
+def _about(
+    array: xr.Dataset, members: Members, records: Sequence[Record]
+) -> tuple[list[str], dict[str, Any], list[str]]:
+    """The array's ports, the provenance, and its warnings at the frequencies that are used."""
+    problem = member_problem(array, members, 0, SharedFields())
+    origin = single.design_provenance(problem, Result(problem.most_gain()))
     used = sorted({frequency for record in records for frequency in record["frequencies_hz"]})
-    warnings = array_warnings(problem.array.sel(frequency=used))
-    return family_dataset(problem.array, members, records, origin, warnings)
+    return problem.ports, origin, array_warnings(problem.array.sel(frequency=used))
 
 
 def _solved(members: Members, problems: dict[int, Problem]) -> Iterator[tuple[int, Result]]:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from copol.support.sweep import CASE
 from copol.synthesis.families.dataset import FIGURES, METHOD_FIGURES
-from copol.synthesis.families.members import CASE
 
 #: A family has the first of these that any member has.
 _STATUSES = ("not_met", "infeasible", "local", "optimal")

@@ -1,0 +1,36 @@
+"""The figures by which single ports are compared."""
+
+import numpy as np
+import xarray as xr
+
+from copol.patterns.constants import GAIN_PER_VOLT_SQUARED, Real
+from copol.patterns.power import radiated_power
+from copol.patterns.schema import is_absolute
+
+#: name: (name on a page, unit)
+PORT_FIGURES = {
+    "peak_realized_gain_dbi": ("Peak realized gain", "dBi"),
+    "radiated_power": ("Radiated power", "W"),
+    "reflection_db": ("Reflection", "dB"),
+    "coupling_db": ("Strongest coupling", "dB"),
+}
+
+
+def port_figures(array: xr.Dataset) -> dict[str, Real]:
+    """The `PORT_FIGURES` as (frequency, port), for 1 W into that port alone. NaN where unknown.
+
+    The peak is that of the stored samples, and the coupling is the largest |Sₘₙ| with m ≠ n.
+    """
+    shape = array.sizes["frequency"], array.sizes["port"]
+    gain = power = reflection = coupling = np.full(shape, np.nan)
+    if is_absolute(array):
+        intensity = abs(array.e_theta.values) ** 2 + abs(array.e_phi.values) ** 2
+        gain = GAIN_PER_VOLT_SQUARED * np.fmax.reduce(intensity, axis=(2, 3))
+        power = radiated_power(array)
+    if "s" in array:
+        passed = abs(array.s.values) ** 2
+        reflection = np.diagonal(passed, axis1=1, axis2=2)
+        coupling = np.fmax.reduce(np.where(np.eye(shape[1], dtype=bool), np.nan, passed), axis=1)
+    with np.errstate(divide="ignore"):
+        figures = 10 * np.log10(gain), power, 10 * np.log10(reflection), 10 * np.log10(coupling)
+    return dict(zip(PORT_FIGURES, figures, strict=True))
