@@ -51,8 +51,9 @@ def test_x_carried_from_the_zenith_is_ludwig_3(theta, phi):
 def test_bases_convert_back():
     field = dipole_field([1, 2j, 3], [0, 0, 0], 50, 70)
     parts = {name: pol.component(pol.named_state(name, 70), *field) for name in pol.NAMES}
-    assert pol.from_ludwig3(parts["x"], parts["y"], 70) == pytest.approx(tuple(field))
-    assert pol.from_circular(parts["rhcp"], parts["lhcp"]) == pytest.approx(tuple(field))
+    for pair in (("x", "y"), ("rhcp", "lhcp")):
+        whole = sum(parts[name] * pol.named_state(name, 70) for name in pair)
+        assert whole == pytest.approx(np.array(field))
 
 
 def test_axial_ratio_and_cross_polar_level():

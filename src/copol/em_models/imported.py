@@ -51,7 +51,8 @@ class ImportModel(Model, ImportOptions):
     max_memory_gb: Gigabytes = DEFAULT_LIMIT_GB
 
     def _sources(self, document: Document) -> Sources:
-        return find_sources(self.files, self, document.locate)
+        besides = [*self._layout_files(document), *filter(None, [document.path])]
+        return find_sources(self.files, self, document.locate, besides)
 
     def _layout_files(self, document: Document) -> list[Path]:
         return self.layout.input_files(document) if self.layout else []
@@ -63,6 +64,8 @@ class ImportModel(Model, ImportOptions):
         self._sources(document)
         if self.layout:
             self.layout.place(1.0, document)
+        elif self.max_memory_gb != DEFAULT_LIMIT_GB:
+            raise BadKey("max_memory_gb", "applies to an import with a 'layout'", "Remove it")
 
     def size(self, document: Document) -> ArraySize:
         size = _guessed_size(self._sources(document), self)

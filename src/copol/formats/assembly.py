@@ -20,7 +20,7 @@ from copol.formats.placement import (
     refer,
 )
 from copol.formats.port_tables import read_calibration
-from copol.formats.recognition import FEKO, SAVED
+from copol.formats.recognition import SAVED
 from copol.formats.saved import adjusted
 from copol.formats.sources import Sources
 from copol.patterns import terminations
@@ -30,6 +30,7 @@ from copol.patterns.schema import make_array
 from copol.patterns.smoothing import smoothed
 from copol.support.config import BadKey
 from copol.support.errors import InputError, listing
+from copol.support.text import code_page_doubt
 
 _FIELDS = ("e_theta", "e_phi")
 
@@ -55,8 +56,12 @@ class _Assembly:
         placement = place(loaded, self.sources, options, self.notes)
         factors, absolute = self._levels()
         if self.sources.calibration:
-            factors *= read_calibration(self.sources.calibration, loaded.ports)
-            self.notes.append(f"The patterns are multiplied by {self.sources.calibration.name}.")
+            calibration = read_calibration(self.sources.calibration, loaded.ports, self.notes)
+            # A range's errors are in each reading; a solver's runs have none until they are ports.
+            if self.drive is not None and loaded.patterns[0][0].circuit:
+                self.drive = self.drive * calibration
+            else:
+                factors *= calibration
             self.variables = {k: v for k, v in self.variables.items() if k in ("s", "z0")}
         array = self._stacked(factors, placement, absolute and options.level != "relative")
         self._check_reference(array, placement)
@@ -64,9 +69,9 @@ class _Assembly:
             _combine(array, self.drive)
         array = self._renormalized(array)
         if options.positions == ESTIMATE:
-            move_to_phase_centres(array)
-            self.notes.append("The positions are the phase centres, estimated from the patterns.")
+            move_to_phase_centres(array, self.notes)
         self._report_gaps(array)
+        self._report_code_page()
         array.attrs["provenance"] = self._provenance().to_json()
         return array
 
@@ -84,7 +89,9 @@ class _Assembly:
         if self.sources.touchstone is None:
             return
         network = touchstone.read(self.sources.touchstone)
-        order = network.order_for(self.loaded.ports, bool(self.sources.manifests), self.notes)
+        in_files = [pattern.port or pattern.file.stem for pattern in self.loaded.patterns[0]]
+        named = bool(self.sources.manifests)
+        order = network.order_for(self.loaded.ports, in_files, named, self.notes)
         s, z0 = network.at(self.loaded.frequency, self.notes)
         if z0.imag.any() and (abs(z0.imag) < 0.05 * z0.real).all():
             self.notes.append("The small imaginary part of the port impedances is left out.")
@@ -126,11 +133,8 @@ class _Assembly:
             return factors / (options.source_amplitude or 1.0), bool(options.source_amplitude)
         if options.termination is None and len(loaded.ports) > 1:
             self.notes.append("The idle ports are taken as matched.")
-            if FEKO in self.sources.kinds.values():
-                self.warnings.append(
-                    "FEKO shorts an idle port unless it is loaded, and these are taken as matched. "
-                    "State 'termination'."
-                )
+            doubts = [pattern.termination_doubt for pattern in loaded]
+            self.warnings += [f"{doubt} State 'termination'." for doubt in doubts if doubt]
         levels, absolute = level_factors(loaded, options, self.notes)
         self.variables |= stated_powers(loaded) if absolute else {}
         return factors * levels, absolute
@@ -233,6 +237,15 @@ class _Assembly:
         if len(absent) == 2:
             raise self.loaded.patterns[0][0].error("holds no values", "Export the file again")
         self.notes += [f"The files hold no {name}: it is unknown, not zero." for name in absent]
+
+    def _report_code_page(self) -> None:
+        given = self.options.ports or ()
+        names = [name for name in self.loaded.ports if name not in given]
+        inside = [pattern.file for pattern in self.loaded if pattern.port]
+        for path in dict.fromkeys(self.sources.manifests or inside):
+            if doubt := code_page_doubt(path, names):
+                (self.warnings if doubt.looks_garbled else self.notes).append(doubt.message)
+                return
 
     def _provenance(self) -> Provenance:
         model = self.options.as_stored()

@@ -57,6 +57,11 @@ CHARTS = {
 }
 
 
+def under_time_factor(basis: tuple[str, ...], time_convention: str | None) -> tuple[str, ...]:
+    """Under exp(−jωt) each hand has the other's unit vector, until the field is conjugated."""
+    return basis[::-1] if time_convention == "-jwt" and basis[0].endswith("rhcp") else basis
+
+
 def _basis_vector(name: str, theta: Real, phi: Real) -> Complex:
     """The Cartesian unit vector of a component that does not depend on the chart."""
     if name.startswith("cartesian"):

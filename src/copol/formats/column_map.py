@@ -135,6 +135,9 @@ def _mapped_fields(table: Table, key: str, value: str) -> list[Column]:
         if port is not None and table.is_prose(index):
             continue  # `re{port}` is not meant to match `Remarks`
         title = replace(_title(table, index, unit), axis=None, component=component, function="")
+        if title.unit.startswith("db") and part not in ("db", "phase"):
+            hint = f"Name it as {component}_db, or add its true unit in brackets"
+            raise table.error(f"{table.name(index)} is in dB, and is named as {key}", hint)
         title.parts, title.quantity = (part,), "field"
         if part == "power":
             title.parts, title.quantity = ("mag",), "power"

@@ -11,6 +11,8 @@ from copol.formats.options import ImportOptions
 from copol.formats.pattern import Pattern, complex_columns, frame_of
 from copol.formats.scanning import Text, number, shown, unpadded
 
+SUFFIX = ".ffs"
+
 
 def recognises(head: list[str]) -> bool:
     # Other programs write other labels, so only the values count.
@@ -55,7 +57,7 @@ def read(path: Path, options: ImportOptions) -> list[Pattern]:
             pattern.power = stimulated
             pattern.radiated_power = radiated if radiated > 0 else None
             pattern.accepted_power = accepted if accepted > 0 else None
-        if origin.any():
+        if origin.any() and options.phase_reference is None:
             pattern.assumptions.append("The phase is taken as referred to the file's Position.")
         patterns.append(pattern)
     text.expect_end("the last pattern")

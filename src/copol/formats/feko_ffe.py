@@ -11,6 +11,8 @@ from copol.formats.pattern import Pattern, PowerKind, frame_of
 from copol.formats.scanning import EXPORT_AGAIN, Text, shown, unpadded
 from copol.patterns.constants import GAIN_PER_VOLT_SQUARED, Real
 
+SUFFIX = ".ffe"
+_SHORTED = "FEKO shorts an idle port unless it is loaded, and these are taken as matched."
 _FIELD_TITLES = ("theta", "phi", "re(etheta)", "im(etheta)", "re(ephi)", "im(ephi)")
 _TOTALS: dict[str, PowerKind] = {
     "realisedgain(total)": "incident",
@@ -104,6 +106,7 @@ def _block(text: Text, header: _Header) -> Pattern:
     pattern = Pattern(
         text.path, line, grid.first, grid.second, grid.values[0], grid.values[1], frequency
     )
+    pattern.termination_doubt = _SHORTED
     pattern.origin = header.vector("origin", [0, 0, 0])
     u_axis, v_axis = header.vector("uvector", [1, 0, 0]), header.vector("vvector", [0, 1, 0])
     try:

@@ -10,6 +10,7 @@ from copol.formats.pattern import Pattern, complex_columns
 from copol.formats.scanning import Text, numbers, unpadded
 from copol.support.units import parse_frequency
 
+SUFFIX = ".ffd"
 _KEYWORD = re.compile(r"(frequencies|frequency)[\s\"',;:=]*(.*)", re.IGNORECASE)
 
 

@@ -6,7 +6,7 @@ from copol.formats.loading import Loaded
 from copol.formats.options import ImportOptions
 from copol.formats.pattern import VOLTS_AT_UNIT_GAIN, Pattern
 from copol.patterns.constants import SPEED_OF_LIGHT, Complex, wavenumber
-from copol.patterns.schema import FREQUENCY_TOLERANCE
+from copol.patterns.schema import same_frequency
 from copol.support.config import BadKey
 from copol.support.units import format_frequency
 
@@ -78,7 +78,7 @@ def _basis(pattern: Pattern) -> str:
 def _take_stated_powers(pattern: Pattern) -> None:
     for kind, by_frequency in pattern.entry.powers.items() if pattern.entry else ():
         for frequency, watts in by_frequency.items():
-            if abs(frequency - pattern.hertz) <= FREQUENCY_TOLERANCE * frequency:
+            if same_frequency(pattern.hertz, frequency):
                 setattr(pattern, "power" if kind == "incident" else f"{kind}_power", watts)
 
 
@@ -99,6 +99,11 @@ def _apply_options(pattern: Pattern, options: ImportOptions, notes: list[str]) -
             notes.append("The squared magnitudes are realized gain, as stated.")
         elif pattern.power_kind != "incident":
             notes.append(f"The {_WHAT_IS_STATED[pattern.power_kind]} is taken as realized gain.")
+        elif not pattern.from_gain:
+            raise pattern.error(
+                f"holds volts for {pattern.power:g} W incident, so 'level: gain' does not apply",
+                "Remove that option",
+            )
         pattern.power_kind = "incident"
 
 

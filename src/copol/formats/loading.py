@@ -12,11 +12,11 @@ from copol.formats.frames import to_global_frame
 from copol.formats.manifests import Entry
 from copol.formats.options import ImportOptions
 from copol.formats.pattern import Pattern
-from copol.formats.recognition import FORMATS, TABLE
+from copol.formats.recognition import TABLE, reader
 from copol.formats.sources import Sources, default_names, numbering_gaps
 from copol.patterns.constants import Real
 from copol.patterns.sampling import to_standard_grid
-from copol.patterns.schema import FREQUENCY_TOLERANCE
+from copol.patterns.schema import held_frequencies, same_frequency
 from copol.support import progress
 from copol.support.config import BadKey
 from copol.support.errors import listing
@@ -35,14 +35,6 @@ class Loaded:
 
     def __iter__(self) -> Iterator[Pattern]:
         return (pattern for row in self.patterns for pattern in row)
-
-
-def _same(first: float, second: float) -> bool:
-    return abs(first - second) <= FREQUENCY_TOLERANCE * second
-
-
-def _held(frequencies: list[float]) -> str:
-    return listing([format_frequency(value) for value in frequencies], most=12)
 
 
 def load(sources: Sources, options: ImportOptions) -> Loaded:
@@ -80,7 +72,7 @@ def _read(entries: list[Entry], sources: Sources, options: ImportOptions) -> lis
         return tables.read_together([entry.file for entry in entries], options)
     found = []
     for entry in entries:
-        patterns = FORMATS[sources.kinds[entry.file]].read(entry.file, options)
+        patterns = reader(sources.kinds[entry.file]).read(entry.file, options)
         # A file that names no frequency may have one in the list of its powers.
         stated = list(entry.powers.get("incident", ()))
         if len(patterns) == len(stated) == 1 and patterns[0].frequency is None:
@@ -112,17 +104,17 @@ def _name_frequencies(patterns: list[Pattern], stated: list[float] | None) -> No
 def _common_frequencies(ports: dict[str, list[Pattern]], stated: list[float] | None) -> list[float]:
     distinct: list[float] = []
     for value in sorted(stated or {p.hertz for patterns in ports.values() for p in patterns}):
-        if not distinct or not _same(value, distinct[-1]):
+        if not distinct or not same_frequency(value, distinct[-1]):
             distinct.append(value)
     return distinct
 
 
 def _at(frequency: float, port: str, patterns: list[Pattern]) -> Pattern:
-    found = [pattern for pattern in patterns if _same(pattern.hertz, frequency)]
+    found = [pattern for pattern in patterns if same_frequency(pattern.hertz, frequency)]
     if not found:
         raise patterns[0].error(
             f"port '{port}' has no pattern at {format_frequency(frequency)}, "
-            f"only at {_held([pattern.hertz for pattern in patterns])}",
+            f"only at {held_frequencies([pattern.hertz for pattern in patterns])}",
             "Choose frequencies that every port has, with 'frequency'",
         )
     if len(found) > 1:
@@ -142,7 +134,7 @@ def _onto_one_grid(loaded: Loaded, sources: Sources, options: ImportOptions) -> 
         if pattern.evaluate and pattern.e_theta.shape != tuple(map(len, finest)):
             pattern.theta, pattern.phi = finest
             pattern.e_theta, pattern.e_phi = pattern.evaluate(*finest)
-        if options.time_convention == "-jwt":
+        if options.time_convention == "-jwt" and not pattern.knows_time_factor:
             pattern.e_theta, pattern.e_phi = pattern.e_theta.conj(), pattern.e_phi.conj()
         if (disagreement := _standardize(pattern)) > _DISAGREEMENT:
             unequal[pattern.file] = disagreement

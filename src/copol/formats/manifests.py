@@ -75,12 +75,14 @@ class Manifest:
         name = name.strip().replace("\\", "/")
         name += "" if name.lower().endswith(suffix) else suffix
         path = self.path.parent / name
-        if exists(path):
+        # An absolute path leads to the original, even from a copy of the export.
+        if exists(path) and not Path(name).is_absolute():
             return path
-        wanted = name.rpartition("/")[2].lower()
-        return next(
-            (f for f in sorted(self.path.parent.iterdir()) if f.name.lower() == wanted), path
-        )
+        wanted = name.rpartition("/")[2]
+        if exists(self.path.parent / wanted):
+            return self.path.parent / wanted
+        held = sorted(self.path.parent.iterdir())
+        return next((file for file in held if file.name.lower() == wanted.lower()), path)
 
     def error(self, cause: str, near: str, last: bool = False) -> InputError:
         places = [m.start() for m in re.finditer(rf"(?<!\w){re.escape(near)}(?!\w)", self.text)]
@@ -176,7 +178,7 @@ def read_xml(path: Path) -> Manifest:
     """The metadata that HFSS writes with its element patterns."""
     manifest = Manifest(path, text=read_text(path))
     try:
-        # The text is decoded already, whatever encoding it declares.
+        # The text is decoded already.
         root = ElementTree.fromstring(re.sub(r"\A(\s*)<\?xml[^>]*>", r"\1", manifest.text))
     except (ParseError, DefusedXmlException) as error:
         line = error.position[0] if isinstance(error, ParseError) else None

@@ -61,6 +61,8 @@ def nec_ports(loaded: Loaded, options: ImportOptions, has_s: bool, notes: list[s
     for key in ("incident_power", "source_amplitude", "time_convention"):
         if getattr(options, key) not in (None, "+jwt"):
             raise BadKey(key, "is known from the NEC output", "Remove it")
+    if options.level == "gain":
+        raise BadKey("level", "is known from the NEC output", "Remove it")
     first = loaded.patterns[0][0]
     if len(loaded.ports) == 1 and not (options.z0 or has_s or options.termination == "matched"):
         return _as_printed(loaded, notes)

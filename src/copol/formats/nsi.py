@@ -10,8 +10,8 @@ from copol.formats.grids import Grid, check_counts, gridded
 from copol.formats.options import ImportOptions
 from copol.formats.pattern import Pattern, polar
 from copol.formats.scanning import EXPORT_AGAIN, Text
+from copol.formats.titles import FREQUENCY_UNITS
 from copol.patterns.constants import GAIN_PER_VOLT_SQUARED
-from copol.support.units import HERTZ
 
 _TITLE = re.compile(r"data\W+starts\W+on\W+next\W+line", re.IGNORECASE)
 _NUMBER = r"([-+]?\d{1,9}(?:[.,]\d+)?)"
@@ -61,8 +61,7 @@ def read(path: Path, options: ImportOptions) -> list[Pattern]:
     ]
     pattern = Pattern(path, line, grid.first, grid.second, fields[0], fields[1])
     if match := re.search(rf"\n\W*\d+[\s,;]+{_NUMBER}\W+([kmg]?hz)", prose):
-        scale = next(scale for unit, scale in HERTZ.items() if unit.lower() == match[2])
-        pattern.frequency = scale * float(match[1].replace(",", "."))
+        pattern.frequency = FREQUENCY_UNITS[match[2]] * float(match[1].replace(",", "."))
     mend_pole([pattern], usually_reversed=True)
     _set_level(pattern, prose)
     if options.time_convention is None:

@@ -8,6 +8,7 @@ import numpy as np
 from copol.formats.options import ImportOptions
 from copol.formats.pattern import Pattern
 from copol.patterns.constants import Complex, wavenumber
+from copol.patterns.store import is_hdf5
 from copol.support.errors import InputError
 
 #: HDF5 can declare a dataset that it does not hold; real fields do not compress this well.
@@ -15,13 +16,14 @@ _MOST_VALUES_PER_BYTE = 20
 _RUN_AGAIN = "Run nf2ff again"
 
 
-def is_foreign(path: Path) -> bool:
-    """Whether an HDF5 file is not one of copol's own, which are HDF5 underneath."""
+def recognises_binary(path: Path) -> bool:
+    if not is_hdf5(path):
+        return False
     import h5py
 
     try:
         with h5py.File(path, "r") as file:
-            return "copol" not in str(file.attrs.get("format", ""))
+            return "nf2ff" in file
     except Exception:  # reading it will say what is wrong
         return True
 
@@ -31,12 +33,6 @@ def read(path: Path, options: ImportOptions) -> list[Pattern]:
 
     try:
         with h5py.File(path, "r") as file:
-            if "nf2ff" not in file:
-                raise InputError(
-                    "is an HDF5 file with no openEMS far field in it",
-                    file=path,
-                    hint="Name the result of nf2ff, not a field dump",
-                )
             return _patterns(_Reader(path, file))
     except InputError:
         raise

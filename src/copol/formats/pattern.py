@@ -58,6 +58,10 @@ class Pattern:
     power_kind: PowerKind = "incident"
     #: The fields were worked out from gains, so they are not the volts of the solver's source.
     from_gain: bool = False
+    #: The format fixes its time factor, and the reader has converted from it already.
+    knows_time_factor: bool = False
+    #: A warning for arrays whose user does not state the termination, if it is seldom matched.
+    termination_doubt: str | None = None
     radiated_power: float | None = None
     accepted_power: float | None = None
     #: The fields still hold the phase exp(−jkr) of a distance r, and 1/r too if `per_metre`.

@@ -42,6 +42,8 @@ def place(loaded: Loaded, sources: Sources, options: ImportOptions, notes: list[
         origins = origins if at_port else np.zeros_like(origins)
     elif stated:
         at_port = stated == "port"
+        if not at_port and np.ptp(origins, axis=1).any():
+            origins = np.zeros_like(origins)
         if at_port and given is None and count > 1 and not np.ptp(position, axis=0).any():
             raise BadKey(
                 "positions", "are needed for a phase that is referred to each port", "List them"
@@ -85,22 +87,21 @@ def _origin(pattern: Pattern) -> Real:
 def _given_positions(
     loaded: Loaded, sources: Sources, options: ImportOptions, notes: list[str]
 ) -> Real | None:
-    wavelength = SPEED_OF_LIGHT / loaded.frequency[0]
+    points = options.positions
     if sources.positions:
-        return read_positions(sources.positions, loaded.ports, wavelength, notes)
-    if not isinstance(options.positions, list):
+        points = read_positions(sources.positions, loaded.ports, notes)
+    if not isinstance(points, list):
         return None
-    if len(options.positions) != len(loaded.ports):
+    if len(points) != len(loaded.ports):
         raise BadKey(
             "positions",
-            f"there are {len(options.positions)} for {len(loaded.ports)} ports",
+            f"there are {len(points)} for {len(loaded.ports)} ports",
             "Give one for each port. To repeat one element, use 'layout' in a model file",
         )
-    if len(loaded.frequency) > 1 and any(
-        d.in_wavelengths for row in options.positions for d in row
-    ):
+    if len(loaded.frequency) > 1 and any(d.in_wavelengths for row in points for d in row):
         notes.append("Positions in wavelengths are for the lowest frequency.")
-    return np.array([[length.metres(wavelength) for length in row] for row in options.positions])
+    wavelength = SPEED_OF_LIGHT / loaded.frequency[0]
+    return np.array([[length.metres(wavelength) for length in row] for row in points])
 
 
 def refer(array: xr.Dataset, reference: Real) -> None:
@@ -116,11 +117,12 @@ def refer(array: xr.Dataset, reference: Real) -> None:
             field[index, port] *= phase[0, 0]
 
 
-def move_to_phase_centres(array: xr.Dataset) -> None:
+def move_to_phase_centres(array: xr.Dataset, notes: list[str]) -> None:
     """Make each port's position its phase centre. The array's field stays as it is."""
     before = np.broadcast_to(array.position.values.copy(), (*array.e_theta.shape[:2], 3))
     array.position.values[:] = estimate_phase_centres(array).mean(axis=0)
     refer(array, before)
+    notes.append("The positions are the phase centres, estimated from the patterns.")
 
 
 def phase_follows_positions(array: xr.Dataset) -> bool:

@@ -2,17 +2,19 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from copol.formats.delimited import Table
+from copol.formats.options import Points
 from copol.formats.pattern import polar
 from copol.formats.scanning import number
 from copol.formats.titles import ANGLE_UNITS, split_unit
-from copol.patterns.constants import Complex, Real
+from copol.patterns.constants import Complex
 from copol.support.errors import listing
-from copol.support.units import parse_length
+from copol.support.units import Distance, parse_length
 
 _NAME_TITLES = ("port", "name", "element", "file")
 
@@ -65,8 +67,16 @@ def _name_column(titles: dict[str, tuple[int, str]]) -> int | None:
     return next((titles[name][0] for name in _NAME_TITLES if name in titles), None)
 
 
-def read_positions(path: Path, ports: list[str], wavelength: float, notes: list[str]) -> Real:
-    """Metres, as (port, xyz). A missing y or z is zero."""
+def _note_unused(
+    table: Table, titles: dict[str, tuple[int, str]], used: Iterable[str], notes: list[str]
+) -> None:
+    for name, (column, _) in titles.items():
+        if name and name not in (*used, *_NAME_TITLES) and not table.is_prose(column):
+            notes.append(f"The {table.name(column)} of {table.path.name} is not used.")
+
+
+def read_positions(path: Path, ports: list[str], notes: list[str]) -> Points:
+    """x, y and z of each port. A missing y or z is zero."""
     table = Table(path)
     titles = _titles(table)
     if not table.titles and table.width in (3, 4):
@@ -78,22 +88,22 @@ def read_positions(path: Path, ports: list[str], wavelength: float, notes: list[
     units = {titles[axis][1] for axis in "xyz" if axis in titles}
     if "" in units and len(units) > 1:
         raise table.error("only some of x, y and z have a unit", "Give each its unit")
-    position = np.zeros((len(table.lines), 3))
+    position = [[Distance(0.0)] * 3 for _ in table.lines]
     for axis, name in enumerate("xyz"):
         column, unit = titles.get(name, (None, ""))
         for row, cell in enumerate(table.text(column) if column is not None else ()):
             value = number(cell)
             try:
-                length = parse_length(cell if value is None else f"{value!r} {unit}")
+                position[row][axis] = parse_length(cell if value is None else f"{value!r} {unit}")
             except ValueError as error:
                 raise table.error(f"{name}: {error}", row=row) from None
-            position[row, axis] = length.metres(wavelength)
             if value and not unit:
                 notes.append(f"Positions in {path.name} that have no unit are taken as metres.")
-    return position[_rows_of(table, ports, _name_column(titles))]
+    _note_unused(table, titles, "xyz", notes)
+    return [tuple(position[row]) for row in _rows_of(table, ports, _name_column(titles))]
 
 
-def read_calibration(path: Path, ports: list[str]) -> Complex:
+def read_calibration(path: Path, ports: list[str], notes: list[str]) -> Complex:
     """The factor for each port's pattern."""
     table = Table(path)
     titles = _titles(table)
@@ -102,11 +112,11 @@ def read_calibration(path: Path, ports: list[str]) -> Complex:
         raise table.error("has a column of frequencies", "Import each frequency with its own table")
     if "re" in titles and "im" in titles:
         factors = table.complete(titles["re"][0]) + 1j * table.complete(titles["im"][0])
+        used = ["re", "im"]
     else:
-        gain = next(
-            (titles[name] for name in ("gain", "amplitude", "magnitude") if name in titles), None
-        )
-        phase = titles.get("phase")
+        size = next((name for name in ("amplitude", "magnitude") if name in titles), "gain")
+        used = ["gain" if "gain" in titles else size, "phase"]
+        gain, phase = map(titles.get, used)
         if (
             not (gain or phase)
             or (gain and gain[1] != "db")
@@ -119,4 +129,6 @@ def read_calibration(path: Path, ports: list[str]) -> Complex:
             raise table.error("the gain is out of range", "Give it in dB", int(wild.argmax()))
         angle = table.complete(phase[0]) * ANGLE_UNITS[phase[1]] if phase else none
         factors = polar(10 ** (level / 20), angle)
+    _note_unused(table, titles, used, notes)
+    notes.append(f"The patterns are multiplied by {path.name}.")
     return np.asarray(factors[_rows_of(table, ports, _name_column(titles))], complex)

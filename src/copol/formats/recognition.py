@@ -1,79 +1,64 @@
-"""Telling from its content what a file is."""
+"""The formats of pattern files, and telling from its content what a file is.
+
+A format is a module with `read(path, options) -> list[Pattern]` and a test: `recognises(head)` of
+the first lines that are not blank, or `recognises_binary(path)`. If it has a `SUFFIX`, it also
+gets the files so named that are too damaged to recognise, and can say what is wrong with them.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from importlib import import_module
 from itertools import filterfalse, islice
 from pathlib import Path
+from types import ModuleType
+from typing import Any
 
-from copol.formats import (
-    cst_ffs,
-    feko_ffe,
-    hfss_ffd,
-    nec_output,
-    nsi,
-    openems_nf2ff,
-    tables,
-    ticra,
-    ticra_sph,
-    touchstone,
-)
+from copol.formats import nec_output, tables, touchstone
 from copol.formats.manifests import MANIFESTS
-from copol.formats.options import ImportOptions
-from copol.formats.pattern import Pattern
-from copol.formats.scanning import is_blank
+from copol.formats.scanning import EXPORT_AGAIN, is_blank
+from copol.patterns.store import is_hdf5, stored_kind
 from copol.support.errors import InputError
 from copol.support.text import decode, read_bytes
 
+TOUCHSTONE, DECK, TABLE, SAVED = "Touchstone", "NEC deck", "table", "copol array"
 
-@dataclass(frozen=True)
-class Format:
-    #: A test of the first lines that are not blank.
-    recognises: Callable[[list[str]], bool]
-    read: Callable[[Path, ImportOptions], list[Pattern]]
-
-
-TOUCHSTONE, DECK, HDF5, TABLE, FEKO = (
-    "Touchstone",
-    "NEC deck",
-    "openEMS nf2ff",
-    "table",
-    "FEKO .ffe",
-)
-SAVED = "copol array"
-
-#: Tried in this order; a table is what is left.
+#: Name: its module. They are tried in this order, except that a table is what is left.
 FORMATS = {
-    HDF5: Format(lambda head: False, openems_nf2ff.read),
-    "CST .ffs": Format(cst_ffs.recognises, cst_ffs.read),
-    FEKO: Format(feko_ffe.recognises, feko_ffe.read),
-    "HFSS .ffd": Format(hfss_ffd.recognises, hfss_ffd.read),
-    "NEC output": Format(nec_output.recognises, nec_output.read),
-    "NSI listing": Format(nsi.recognises, nsi.read),
-    "TICRA .grd": Format(ticra.recognises_grid, ticra.read_grid),
-    "TICRA .cut": Format(ticra.recognises_cut, ticra.read_cut),
-    "TICRA .sph": Format(ticra_sph.recognises, ticra_sph.read),
-    TABLE: Format(tables.recognises, tables.read),
+    "HFSS .ffd": "copol.formats.hfss_ffd",
+    "CST .ffs": "copol.formats.cst_ffs",
+    "FEKO .ffe": "copol.formats.feko_ffe",
+    "NEC output": "copol.formats.nec_output",
+    "NSI listing": "copol.formats.nsi",
+    "TICRA .grd": "copol.formats.ticra_grd",
+    "TICRA .cut": "copol.formats.ticra_cut",
+    "TICRA .sph": "copol.formats.ticra_sph",
+    "openEMS nf2ff": "copol.formats.openems_nf2ff",
+    TABLE: "copol.formats.tables",
 }
-_TESTS = {
-    # The surest and quickest test goes first, as an export may have a thousand such files.
-    "HFSS .ffd": hfss_ffd.recognises,
-    **{name: test for name, (test, _) in MANIFESTS.items()},
-    TOUCHSTONE: touchstone.recognises,
-    DECK: nec_output.is_deck,
-    **{name: known.recognises for name, known in FORMATS.items()},
-}
-#: A file too damaged to recognise goes to the reader that its name suggests, to be told why.
-_BY_SUFFIX = {
-    ".ffd": "HFSS .ffd",
-    ".ffs": "CST .ffs",
-    ".ffe": FEKO,
-    ".grd": "TICRA .grd",
-    ".cut": "TICRA .cut",
-    ".sph": "TICRA .sph",
-}
-_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _HEAD_BYTES, _HEAD_LINES = 2**15, 200
+
+
+def reader(name: str) -> ModuleType:
+    return import_module(FORMATS[name])
+
+
+def _offered(attribute: str) -> dict[str, Any]:
+    """By format, for those whose module has it."""
+    modules = {name: reader(name) for name in FORMATS if name != TABLE}
+    return {name: getattr(m, attribute) for name, m in modules.items() if hasattr(m, attribute)}
+
+
+def _text_tests() -> dict[str, Callable[[list[str]], bool]]:
+    formats = _offered("recognises")
+    return {
+        # The first format goes before all else, as an export may have a thousand such files.
+        **dict(islice(formats.items(), 1)),
+        **{name: test for name, (test, _) in MANIFESTS.items()},
+        TOUCHSTONE: touchstone.recognises,
+        DECK: nec_output.is_deck,
+        **formats,
+        TABLE: tables.recognises,
+    }
 
 
 def head_of(path: Path) -> list[str]:
@@ -100,12 +85,21 @@ def _decode_start(data: bytes, path: Path) -> str:
 
 def kind_of(path: Path) -> str | None:
     """A key of `FORMATS` or `MANIFESTS`, `TOUCHSTONE`, `DECK`, `SAVED`, or None."""
-    if read_bytes(path, len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE:
-        return HDF5 if openems_nf2ff.is_foreign(path) else SAVED
+    if kind := next((n for n, test in _offered("recognises_binary").items() if test(path)), None):
+        return kind
+    if is_hdf5(path):
+        if stored_kind(path):
+            return SAVED
+        raise InputError(
+            "is an HDF5 file with no far field in it that copol knows",
+            file=path,
+            hint="From openEMS, name the result of nf2ff, not a field dump",
+        )
     head = head_of(path)
     if not head:
-        raise InputError("is empty", file=path, hint="Export or copy the file again")
-    kind = next((name for name, test in _TESTS.items() if test(head)), None)
+        raise InputError("is empty", file=path, hint=EXPORT_AGAIN)
+    kind = next((name for name, test in _text_tests().items() if test(head)), None)
     if kind is None or (kind == TABLE and not tables.has_pattern_titles(head)):
-        return _BY_SUFFIX.get(path.suffix.lower(), kind)
+        suffixes = _offered("SUFFIX")
+        return next((name for name in suffixes if suffixes[name] == path.suffix.lower()), kind)
     return kind

@@ -1,6 +1,7 @@
 """From the paths, folders and globs that a user gives to the files of one array."""
 
 import glob
+import os
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -38,20 +39,29 @@ class Sources:
         return list(dict.fromkeys(path for path in every if path))
 
 
-def _by_number(path: Path) -> list[tuple[int, str]]:
-    return natural(str(path.with_suffix("")))
+def _by_number(path: Path) -> tuple[list[tuple[int, str]], str]:
+    """The name itself settles ties, so that the file system's order never does."""
+    return natural(str(path.with_suffix(""))), str(path)
 
 
-def find_sources(names: Sequence[str], options: ImportOptions, locate: Locate) -> Sources:
-    """Reads manifests, and only the first lines of other files."""
+def find_sources(
+    names: Sequence[str], options: ImportOptions, locate: Locate, besides: Sequence[Path] = ()
+) -> Sources:
+    """Reads manifests, and only the first lines of other files.
+
+    A folder or a glob does not take in the files `besides`, nor those that the options name.
+    """
     check_keys(options.columns or {})
     sources = Sources()
     for key in ("touchstone", "positions", "calibration"):
-        if isinstance(name := getattr(options, key), str) and name != ESTIMATE:
+        if isinstance(name := getattr(options, key), str) and (key, name) != (
+            "positions",
+            ESTIMATE,
+        ):
             if not exists(locate(name)):
                 raise BadKey(key, f"there is no file {locate(name)}", "Check the path")
             setattr(sources, key, locate(name))
-    named = {path.resolve() for path in sources.files()}
+    named = {path.resolve() for path in (*sources.files(), *besides)}
     kinds: dict[Path, str | None] = {}
     for name in names:
         for path, kind in _expanded(name, locate, named, options).items():
@@ -59,8 +69,13 @@ def find_sources(names: Sequence[str], options: ImportOptions, locate: Locate) -
                 raise InputError("is given twice", file=path, hint="Give each port's file once")
             kinds[path] = kind
     networks = [path for path, kind in kinds.items() if kind == TOUCHSTONE]
+    listed = {locate(name) for name in names}
+    if sources.touchstone and (
+        others := [path for path in networks if path in listed and path.resolve() not in named]
+    ):
+        raise BadKey("touchstone", f"{others[0].name} is among the files too", "Name only one")
     if chosen := next((kind for kind in MANIFESTS if kind in kinds.values()), None):
-        _from_manifests(sources, chosen, kinds, listed={locate(name) for name in names})
+        _from_manifests(sources, chosen, kinds, listed)
     else:
         paths = [path for path in kinds if path not in networks]
         if not paths:
@@ -213,7 +228,8 @@ def default_names(sources: Sources) -> list[str]:
         return [match[2] for match in from_cst if match]
     names = [path.stem for path in paths]
     if len(set(names)) < len(names):
-        folders = [path.resolve().parent.name for path in paths]
+        # Not resolved: where a link leads differs from one copy of a study to the next.
+        folders = [Path(os.path.normpath(path.absolute())).parent.name for path in paths]
         if len(set(names)) == 1 and len(set(folders)) == len(paths):
             return folders
     return names

@@ -14,7 +14,6 @@ from copol.formats.titles import (
     ANGLE_UNITS,
     FREQUENCY_UNITS,
     POWER_LIKE,
-    VOLTS,
     Title,
     understood,
     variables_in,
@@ -187,7 +186,7 @@ class Traces:
                 yield part, values * self._degrees(index, unit, values)
             elif part == "db":
                 factor = {"db10": 10, "db20": 20}.get(title.function[:4], 10 if squared else 20)
-                yield "mag", 10 ** (values / factor / (2 if squared else 1))
+                yield "mag", 10 ** (values / factor / (2 if squared else 1)) * title.volts
             elif part == "mag" and (values < 0).any():
                 cause = f"a magnitude in {self.table.name(index)} is negative"
                 hint = "If the column is in dB, say so in its title or in 'columns'"
@@ -195,7 +194,7 @@ class Traces:
             elif squared:
                 yield "mag", np.sqrt(abs(values))
             else:
-                yield part, values * VOLTS.get(title.unit.removesuffix("/m"), 1.0)
+                yield part, values * title.volts
 
 
 def no_phase(table: Table, detail: str) -> InputError:

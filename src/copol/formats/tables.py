@@ -8,7 +8,13 @@ from typing import cast
 
 import numpy as np
 
-from copol.formats.bases import BASES, from_chart, mend_pole, spherical_components
+from copol.formats.bases import (
+    BASES,
+    from_chart,
+    mend_pole,
+    spherical_components,
+    under_time_factor,
+)
 from copol.formats.delimited import Table, find_layout
 from copol.formats.grids import Grid, gridded
 from copol.formats.options import ImportOptions
@@ -91,7 +97,7 @@ def _pattern(source: Traces, traces: list[Trace], options: ImportOptions) -> Pat
         if name in parts and name not in whole:
             raise _half(table, name, parts[name])
     grid = _grid(basis, {name: _joined(*whole[name]) for name in basis if name in whole})
-    for name in set(source.zero) & set(basis):
+    for name in filter(source.zero.__contains__, basis):
         grid.values[basis.index(name)] = 0
         grid.assumptions.append(f"The {name} component is taken as zero, as stated.")
     pattern = _on_sphere(source, grid, basis, traces[0], options)
@@ -193,6 +199,9 @@ def _on_sphere(
     source: Traces, grid: Grid, basis: tuple[str, ...], trace: Trace, options: ImportOptions
 ) -> Pattern:
     table, first, second, values = trace.table, grid.first, grid.second, grid.values
+    basis = under_time_factor(basis, options.time_convention)
+    if options.az_el and source.angles[0] != "azimuth":
+        raise table.error("is over theta and phi, so 'az_el' does not apply", "Remove it")
     chart = options.az_el or ("az_over_el" if source.map.mode else None)
     if source.angles[0] == "azimuth" and chart is None:
         raise table.error(
@@ -230,7 +239,7 @@ def _set_level(pattern: Pattern, magnitudes: list[Trace], source: Traces) -> Non
         )
     if title.quantity in ("incident", "accepted", "radiated"):
         pattern.set_gain(cast(PowerKind, title.quantity))
-    pattern.per_metre = pattern.delayed = title.unit.endswith("v/m")
+    pattern.per_metre = pattern.delayed = title.unit.rstrip(")").endswith("v/m")
     # In every mode but the E-pattern, CST's phase is that at its reference distance.
     if source.map.mode and (pattern.per_metre or title.quantity not in ("volts", "field")):
         pattern.delayed, pattern.usual_distance = True, 1.0

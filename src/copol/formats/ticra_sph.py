@@ -10,7 +10,9 @@ from copol.formats.scanning import EXPORT_AGAIN, Text, numbers
 from copol.formats.ticra import TAKEN_AS_GAIN, stated_frequency
 from copol.patterns.constants import ETA, Complex, Real
 from copol.spherical.waves import far_field
+from copol.support.config import BadKey
 
+SUFFIX = ".sph"
 HIGHEST_DEGREE = 1000
 _STEPS = (5.0, 3.0, 2.0, 1.0, 0.5, 0.25, 0.1)
 
@@ -31,6 +33,8 @@ def recognises(head: list[str]) -> bool:
 
 
 def read(path: Path, options: ImportOptions) -> list[Pattern]:
+    if options.time_convention == "+jwt":
+        raise BadKey("time_convention", "is -jwt in every .sph file", "Remove it")
     text = Text(path)
     patterns = []
     while text.peek() is not None:
@@ -64,7 +68,7 @@ def _partition(text: Text) -> Pattern:
     else:
         pattern.power, pattern.from_gain = 1.0, True
         pattern.assumptions.append(TAKEN_AS_GAIN)
-    pattern.evaluate = evaluate
+    pattern.evaluate, pattern.knows_time_factor = evaluate, True
     return pattern
 
 

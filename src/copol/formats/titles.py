@@ -45,8 +45,8 @@ _QUANTITIES = {
 POWER_LIKE = ("incident", "accepted", "radiated", "power")
 ANGLE_UNITS = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0, "rad": 57.29577951308232}
 FREQUENCY_UNITS = {unit.lower(): scale for unit, scale in HERTZ.items()}
-VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "nv": 1e-9, "kv": 1e3}
-_UNITS = {*ANGLE_UNITS, *FREQUENCY_UNITS, *VOLTS, "dbi", "dbv", "dbm"}
+_VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "nv": 1e-9, "kv": 1e3}
+_UNITS = {*ANGLE_UNITS, *FREQUENCY_UNITS, *_VOLTS, *(f"db{unit}" for unit in _VOLTS), "dbi", "dbm"}
 _VARIABLE = re.compile(r"([\w$]+)\s*=\s*'([^']*)'")
 
 
@@ -64,6 +64,11 @@ class Title:
     function: str = ""
     #: `Phi='0deg'` and the like, in HFSS's wide reports.
     variables: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def volts(self) -> float:
+        """Volts in one of its unit, or at 0 dB; 1 if it has no such unit."""
+        return _VOLTS.get(re.sub(r"^db|[()]|/m", "", self.unit), 1.0)
 
 
 def variables_in(text: str) -> dict[str, str]:

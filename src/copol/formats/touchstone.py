@@ -11,7 +11,7 @@ import numpy as np
 
 from copol.formats.scanning import EXPORT_AGAIN, Text, unpadded
 from copol.patterns.constants import Complex, Real
-from copol.patterns.schema import FREQUENCY_TOLERANCE
+from copol.patterns.schema import same_frequency
 from copol.support.errors import InputError, listing
 from copol.support.units import format_frequency
 
@@ -41,7 +41,7 @@ class Network:
 
     def _at(self, frequency: float, assumptions: list[str]) -> tuple[Complex, Complex]:
         nearest = np.argmin(abs(self.frequency - frequency))
-        if abs(self.frequency[nearest] - frequency) <= FREQUENCY_TOLERANCE * frequency:
+        if same_frequency(self.frequency[nearest], frequency):
             return self.s[nearest], self.z0[nearest]
         upper = int(np.searchsorted(self.frequency, frequency))
         name = format_frequency(frequency)
@@ -62,8 +62,14 @@ class Network:
         hint = "Export S at the patterns' frequencies, or choose some of them with 'frequency'"
         raise InputError(cause, file=self.path, hint=hint)
 
-    def order_for(self, ports: list[str], named: bool, assumptions: list[str]) -> list[int]:
-        """The Touchstone port of each pattern. `named` says that `ports` are the solver's names."""
+    def order_for(
+        self, ports: list[str], in_files: list[str], named: bool, assumptions: list[str]
+    ) -> list[int]:
+        """The Touchstone port of each pattern.
+
+        `in_files` are the names that the ports have if the user gives none. `named` says that
+        `ports` are the solver's names.
+        """
         count = self.s.shape[-1]
         by_name = {name.casefold(): index for index, name in enumerate(self.names)}
         order = [by_name[port.casefold()] for port in ports if port.casefold() in by_name]
@@ -84,7 +90,7 @@ class Network:
                 file=self.path,
                 hint="Export it from the same design, or name the patterns with 'ports'",
             )
-        order = _by_number(ports) or list(range(count))
+        order = _by_number(ports) or _by_number(in_files) or list(range(count))
         if count > 1:
             joined = listing([f"{port} = {i + 1}" for port, i in zip(ports, order, strict=True)])
             assumptions.append(f"Patterns are joined to the ports of {self.path.name} as {joined}.")
@@ -154,6 +160,8 @@ def _cleaned(text: Text) -> tuple[list[str], int]:
         if body.startswith("["):
             name, _, value = body[1:].lower().partition("]")
             section, keywords[name] = name, value.strip()
+            if name == "mixed-mode order":
+                raise text.error("holds mixed-mode parameters", "Export S of the patterns' ports")
         elif _OPTION_LINE.fullmatch(line):
             section, line = section or "network data", body.replace(",", ".")
         elif body.startswith("#") or (body and section is None):

@@ -58,16 +58,6 @@ def carried_state(
     return parts / np.linalg.norm(parts, axis=-1, keepdims=True)
 
 
-def from_ludwig3(e_x: Complex, e_y: Complex, phi: ArrayLike) -> tuple[Complex, Complex]:
-    cosine, sine = np.cos(np.radians(phi)), np.sin(np.radians(phi))
-    return e_x * cosine + e_y * sine, e_y * cosine - e_x * sine
-
-
-def from_circular(right: Complex, left: Complex) -> tuple[Complex, Complex]:
-    """E_θ and E_φ from right = (E_θ + jE_φ)/√2 and left = (E_θ − jE_φ)/√2."""
-    return right * RHCP[0] + left * LHCP[0], right * RHCP[1] + left * LHCP[1]
-
-
 def ellipse(e_theta: Complex, e_phi: Complex) -> tuple[Real, Real]:
     """Tilt and ellipticity as in `ellipse_state`, from the Stokes parameters."""
     product = 2 * np.conj(e_theta) * e_phi

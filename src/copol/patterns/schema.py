@@ -225,16 +225,24 @@ def has_ground(array: xr.Dataset) -> bool:
     return not any(field[..., rows, :].any() for rows in (-1, below) for field in fields)
 
 
+def same_frequency(found: float, wanted: float) -> bool:
+    return bool(abs(found - wanted) <= FREQUENCY_TOLERANCE * wanted)
+
+
+def held_frequencies(frequencies: ArrayLike) -> str:
+    return listing([format_frequency(value) for value in np.asarray(frequencies, float)], most=12)
+
+
 def frequency_index(available: ArrayLike, wanted: float | None) -> int:
     """Where `wanted` is among the frequencies. It may be left out if there is only one."""
     values = np.asarray(available, float)
-    held = listing([format_frequency(value) for value in values], most=12)
+    held = held_frequencies(values)
     if wanted is None:
         if len(values) > 1:
             raise InputError(f"the array has several frequencies ({held})", hint="Name one")
         return 0
     nearest = int(np.argmin(abs(values - wanted)))
-    if abs(values[nearest] - wanted) > FREQUENCY_TOLERANCE * wanted:
+    if not same_frequency(values[nearest], wanted):
         raise InputError(
             f"there is no data at {format_frequency(wanted)}",
             hint=f"Patterns are not interpolated in frequency: choose from {held}",

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -57,9 +58,13 @@ def write_dataset(
             raise InputError(f"netCDF cannot hold this dataset: {error}", file=path) from None
 
 
+def is_hdf5(path: str | os.PathLike[str]) -> bool:
+    return read_bytes(path, len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE
+
+
 def stored_kind(path: str | os.PathLike[str]) -> str | None:
     """`array` or `design` for a file that copol wrote, None for any other."""
-    if read_bytes(path, len(_HDF5_SIGNATURE)) != _HDF5_SIGNATURE:
+    if not is_hdf5(path):
         return None
     try:
         with xr.open_dataset(path, engine="netcdf4", decode_cf=False) as dataset:
@@ -73,6 +78,8 @@ def read_dataset(
     path: str | os.PathLike[str], kind: str, version: int, migrations: Mapping[int, Migration]
 ) -> xr.Dataset:
     found = stored_kind(path)
+    if (found, kind) == ("sweep", "array"):
+        raise _no_single_array(path)
     if found != kind:
         raise InputError(
             f"holds a copol {found}, not the {kind} that is needed"
@@ -81,6 +88,8 @@ def read_dataset(
             file=path,
             hint="Make one with 'copol simulate' or 'copol import'"
             if kind == "array"
+            else "Make one with 'copol simulate', from a model with 'sweep' or 'cases'"
+            if kind == "sweep"
             else "Make one with 'copol synthesize'",
         )
     try:
@@ -113,6 +122,18 @@ def _join_complex(dataset: xr.Dataset) -> xr.Dataset:
             dataset[name] = (dataset[real].dims, values, dataset[real].attrs)
             dataset = dataset.drop_vars([real, imaginary])
     return dataset
+
+
+def _no_single_array(path: str | os.PathLike[str]) -> InputError:
+    with xr.open_dataset(path, engine="netcdf4") as sweep:
+        if "file" not in sweep:
+            return _damaged(path)
+        first = Path(path).parent / str(sweep["file"].values.flat[0])
+    return InputError(
+        "holds the summary of a swept model, and no patterns",
+        file=path,
+        hint=f"Use a member, such as {first}; 'copol info' and copol.open_sweep list all",
+    )
 
 
 def _damaged(path: str | os.PathLike[str]) -> InputError:

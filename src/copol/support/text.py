@@ -2,9 +2,13 @@
 
 import codecs
 import os
+import re
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
-from copol.support.errors import InputError
+from copol.support.errors import InputError, warn
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -15,6 +19,16 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DOS_END_OF_FILE = "\x1a"
+#: Taken for text that is not Unicode. A few names are too little to tell a code page by.
+_CODE_PAGE = "cp1252"
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
+#: Western words have no three accented letters in a row, nor these signs. Other scripts do.
+_GARBLED = re.compile(r"[^\x00-\x7f]{3}|[¡£-¦¨ª-¯´¶¸¹»-¿ÐÞðþƒ†‡ˆ‰‹›˜\ufffd]")
+
+
+class CodePageDoubt(NamedTuple):
+    message: str
+    looks_garbled: bool
 
 
 def read_bytes(path: str | os.PathLike[str], count: int = -1) -> bytes:
@@ -47,12 +61,42 @@ def decode(data: bytes, path: str | os.PathLike[str]) -> str:
                 hint="Save it again as UTF-8",
             ) from None
         # Digits and keywords are the same in every legacy code page; only names can differ.
-        text = data.decode("cp1252", errors="replace")
+        text = _as_declared(data) or data.decode(_CODE_PAGE, errors="replace")
     if "\0" in text:
         raise InputError("is not a text file", file=path, hint="Save or export it as text")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
+
+
+def code_page_doubt(path: str | os.PathLike[str], names: Iterable[str]) -> CodePageDoubt | None:
+    """What to tell the user, if `names` from this file depend on the code page taken for it."""
+    foreign = [name for name in names if not name.isascii()]
+    data = read_bytes(path) if foreign else b""
+    with suppress(UnicodeDecodeError):
+        data.decode(_marked_encoding(data) or "utf-8")
+        return None
+    if _as_declared(data):
+        return None
+    garbled = next(filter(_GARBLED.search, foreign), None)
+    return CodePageDoubt(
+        f"{Path(path).name} is not UTF-8 and is read as Western European text (Windows-1252), "
+        f"which gives {garbled or foreign[0]!r:.60}. If that is wrong, save it as UTF-8.",
+        garbled is not None,
+    )
+
+
+def warn_if_garbled(path: str | os.PathLike[str], names: Iterable[str]) -> None:
+    if (doubt := code_page_doubt(path, names)) and doubt.looks_garbled:
+        warn(doubt.message)
+
+
+def _as_declared(data: bytes) -> str | None:
+    if match := _DECLARED.match(data):
+        with suppress(LookupError, ValueError):
+            text = data.decode(match[1].decode())
+            return text if text.lstrip().startswith("<?xml") else None
+    return None
 
 
 def _marked_encoding(data: bytes) -> str | None:

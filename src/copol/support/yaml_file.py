@@ -8,7 +8,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from copol.support.errors import InputError
-from copol.support.text import decode, read_bytes
+from copol.support.text import decode, read_bytes, warn_if_garbled
 
 KeyPath = tuple[str | int, ...]
 
@@ -41,6 +41,8 @@ def read_yaml(path: str | os.PathLike[str]) -> tuple[Any, dict[KeyPath, int]]:
         if root is None:
             return None, {}
         lines = _lines(root, path)
+        if not text.isascii():
+            warn_if_garbled(path, _scalars(root))
         return yaml.constructor.construct_document(root), lines
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
@@ -57,6 +59,14 @@ def read_yaml(path: str | os.PathLike[str]) -> tuple[Any, dict[KeyPath, int]]:
         ) from None
     except (YAMLError, ValueError, TypeError, KeyError, AssertionError) as error:
         raise InputError(f"not valid YAML: {str(error).splitlines()[0]}", file=path) from None
+
+
+def _scalars(node: Node) -> list[str]:
+    if isinstance(node, MappingNode):
+        return [text for pair in node.value for part in pair for text in _scalars(part)]
+    if isinstance(node, SequenceNode):
+        return [text for item in node.value for text in _scalars(item)]
+    return [node.value]
 
 
 def _too_deep(path: str | os.PathLike[str], line: int) -> InputError:

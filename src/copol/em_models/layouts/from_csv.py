@@ -15,6 +15,7 @@ from copol.formats.scanning import number
 from copol.patterns.constants import Real
 from copol.support.config import BadKey, Document
 from copol.support.errors import did_you_mean
+from copol.support.text import warn_if_garbled
 from copol.support.units import METRES, parse_angle, parse_length
 
 _NORMAL = ("nx", "ny", "nz")
@@ -100,6 +101,7 @@ class Columns:
             if rows.setdefault(name, row) != row:
                 cause = f"the name {name!r} is on line {self.table.lines[rows[name]]} too"
                 raise self.table.error(cause, "Give each element its own", row)
+        warn_if_garbled(self.table.path, rows)
         return list(rows)
 
 
