@@ -26,8 +26,14 @@ def command(
     ] = None,
 ) -> None:
     """Show what an array file holds, and which checks it fails."""
+    from copol.patterns.store import stored_kind
     from copol.study.array_summary import summarize
 
+    if stored_kind(array_file) == "sweep":
+        from copol.cli import sweeps
+
+        sweeps.info(array_file, as_json, html)
+        return
     array = copol.open_array(array_file)
     if html:
         from copol.report import write_array_report

@@ -20,11 +20,20 @@ def command(
         Path, typer.Option("--output", "-o", metavar="ARRAY.nc", help="The array file to write.")
     ],
 ) -> None:
-    """Simulate the array that a model file describes."""
+    """Simulate the array that a model file describes.
+
+    With 'sweep' or 'cases', ARRAY.nc is a summary. Beside it go the table ARRAY.csv and the folder
+    ARRAY_members, with an array file for each member.
+    """
     from copol.em_models import load_model
 
     loaded = load_model(model)
-    check_array_output(output, [model, *loaded.input_files()])
+    check_array_output(output, inputs := [model, *loaded.input_files()])
+    if loaded.members:
+        from copol.cli import sweeps
+
+        sweeps.simulate(loaded, loaded.members, output, inputs)
+        return
     if cost := loaded.estimate():
         say(f"{model.name}: {cost}.")
     with working(f"Simulating {model.name}"):

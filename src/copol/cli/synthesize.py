@@ -13,7 +13,9 @@ from copol.support.errors import warn
 
 
 def command(
-    array_file: Annotated[Path, typer.Argument(metavar="ARRAY.nc", help="The array file.")],
+    array_file: Annotated[
+        Path, typer.Argument(metavar="ARRAY.nc", help="The array file, or a sweep's summary.")
+    ],
     specification: Annotated[
         Path, typer.Argument(metavar="SPEC.yaml", help="The specification file.")
     ],
@@ -27,19 +29,25 @@ def command(
     Writes design.nc, weights.csv, metrics.json, figures/ and report.html. Exits with 3 if the
     specification, or any member of a family, is not met; the report then says why.
     """
+    from copol.em_models.sweep_file import ArrayFiles
+    from copol.patterns.store import stored_kind
     from copol.report import write_design, write_family
+    from copol.synthesis.families.run import family_of, family_on
     from copol.synthesis.families.summary import summary
     from copol.synthesis.specification import load_specification
 
     check_output(output, folder=True)
     check_output(output / "design.nc", [array_file])
-    array = copol.open_array(array_file)
+    is_swept = stored_kind(array_file) == "sweep"
+    array = None if is_swept else copol.open_array(array_file)
     loaded = load_specification(specification)
-    if loaded.members:
+    if array is None or loaded.members:
+        arrays = ArrayFiles.of_sweep(array_file) if array is None else [array]
+        sweep = copol.open_sweep(array_file) if is_swept else None
         with working(f"Synthesizing {specification.name}"):
-            family = copol.synthesize_family(array, loaded.document)
+            family = family_on(arrays, family_of(loaded.document), sweep)
         with working("Writing the report"):
-            write_family(array, family, output, specification.stem)
+            write_family(arrays, family, output, specification.stem)
         metrics = summary(family)
     else:
         with working(f"Synthesizing {specification.name}"):

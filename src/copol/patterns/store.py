@@ -1,14 +1,18 @@
 """Datasets on disk: netCDF4 with real and imaginary parts apart, so that any tool reads them."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import closing, suppress
 from pathlib import Path
+from threading import Lock
+from typing import Any, Literal
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
 from copol.patterns.schema import FORMAT_VERSION, validated
-from copol.support.errors import CopolError, InputError
+from copol.support.errors import InputError
 from copol.support.files import atomic_path
 from copol.support.text import read_bytes
 
@@ -16,6 +20,9 @@ Migration = Callable[[xr.Dataset], xr.Dataset]
 
 #: Format version: the step that takes an array of that version to the next.
 _MIGRATIONS: dict[int, Migration] = {}
+_PROBE_BYTES = 2**22
+#: The netCDF library is not safe in several threads at once.
+_LIBRARY = Lock()
 _REAL, _IMAGINARY = "_real", "_imag"
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
@@ -47,15 +54,38 @@ def write_dataset(
         for name, variable in stored.variables.items()
         if variable.dtype.kind in "fiu" and variable.ndim and variable.size
     }
-    with atomic_path(path) as partial:
+    with atomic_path(path) as partial, _LIBRARY:
         try:
-            stored.to_netcdf(partial, engine="netcdf4", encoding=encoding)
-        except RuntimeError as error:
-            raise CopolError(
-                f"{os.fspath(path)}: cannot be written ({error}). Check the free space."
-            ) from error
+            _write(stored, partial, encoding)
         except (TypeError, ValueError) as error:
             raise InputError(f"netCDF cannot hold this dataset: {error}", file=path) from None
+
+
+def _opened(path: str | os.PathLike[str], mode: Literal["r", "w"]) -> netCDF4.Dataset:
+    # Latin-1 hands on the name's own bytes, also those that the locale cannot decode.
+    name = os.fsencode(Path(path).absolute()).decode("latin-1")
+    return netCDF4.Dataset(name, mode, encoding="latin-1")
+
+
+def _write(dataset: xr.Dataset, path: Path, encoding: Mapping[Hashable, Any]) -> None:
+    file = None
+    try:
+        file = _opened(path, "w")
+        dataset.dump_to_store(xr.backends.NetCDF4DataStore(file), encoding=encoding)
+        file.close()
+    except (OSError, RuntimeError) as error:
+        # netCDF says "HDF error" or "Permission denied" for a full disk. Writing on tells why.
+        with path.open("ab") as stream:
+            stream.write(os.urandom(_PROBE_BYTES))
+        raise OSError(getattr(error, "strerror", None) or str(error)) from error
+    finally:
+        if file is not None and file.isopen():
+            # HDF5 holds on to a file, and to its space, until it has had room to close it.
+            with suppress(OSError, RuntimeError):
+                os.truncate(path, 0)
+                file.close()
+            with suppress(OSError):
+                os.truncate(path, 0)
 
 
 def is_hdf5(path: str | os.PathLike[str]) -> bool:
@@ -67,8 +97,8 @@ def stored_kind(path: str | os.PathLike[str]) -> str | None:
     if not is_hdf5(path):
         return None
     try:
-        with xr.open_dataset(path, engine="netcdf4", decode_cf=False) as dataset:
-            maker, _, kind = str(dataset.attrs.get("format", "")).partition(" ")
+        with _LIBRARY, _opened(path, "r") as file:
+            maker, _, kind = str(getattr(file, "format", "")).partition(" ")
     except (OSError, RuntimeError, ValueError, AttributeError) as error:
         raise _damaged(path) from error
     return kind if maker == "copol" else None
@@ -93,7 +123,9 @@ def read_dataset(
             else "Make one with 'copol synthesize'",
         )
     try:
-        dataset = xr.load_dataset(path, engine="netcdf4").drop_encoding()
+        with _LIBRARY, closing(xr.backends.NetCDF4DataStore(_opened(path, "r"))) as store:
+            dataset = xr.open_dataset(store, engine="store").load().drop_encoding()
+        dataset.set_close(None)
         stored_version = int(dataset.attrs["format_version"])
     except (OSError, RuntimeError, ValueError, KeyError, AttributeError) as error:
         raise _damaged(path) from error

@@ -106,11 +106,12 @@ def member_cells(sweep: xr.Dataset) -> tuple[list[str], list[list[str]]]:
     return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
 
 
-def sweep_page(sweep: xr.Dataset, name: str) -> str:
+def sweep_page(sweep: xr.Dataset, name: str, home: str = ".") -> str:
+    """`home` is the summary's folder, as seen from the page's."""
     with styled():
         plots = list(curves(sweep))
         sections = [Section("Curves", [Figures(plots)])] if plots else []
-        sections += [_members(sweep), _provenance(sweep)]
+        sections += [_members(sweep, home), _provenance(sweep)]
         return Page("Swept array", name, _verdict(sweep), _summary(sweep), sections).html()
 
 
@@ -163,18 +164,22 @@ def curves(sweep: xr.Dataset) -> Iterator[Plot]:
         yield canvas.finish(f"sweep_{sweep_axes.stem(dim)}", caption)
 
 
-def _members(sweep: xr.Dataset) -> Section:
+def _members(sweep: xr.Dataset, home: str) -> Section:
     head, rows = member_cells(sweep)
     text = (
         "Each port is driven alone with 1 W. A figure is that of the member's worst port, at its "
-        "worst frequency; the CSV file beside this page has them all. A member's number links to "
+        "worst frequency; the sweep's CSV file has them all. A member's number links to "
         "its array file."
     )
     if len(rows) > _MOST_LISTED:
         text += f" Only {_MOST_LISTED:,} members are listed here, with those that fail first."
         rows = sorted(rows, key=lambda row: row[-2] == "0")[:_MOST_LISTED]
     cells: list[list[str | Cell]] = [
-        [Cell(number, link=f"./{quote(file)}"), *middle, Cell(failed, tone="bad" * (failed != "0"))]
+        [
+            Cell(number, link=quote(f"{home}/{file}")),
+            *middle,
+            Cell(failed, tone="bad" * (failed != "0")),
+        ]
         for number, *middle, failed, file in rows
     ]
     table = Table(head[:-1], cells, range(1 + sweep["file"].ndim))

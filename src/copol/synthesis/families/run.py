@@ -2,21 +2,18 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
 from copol.em_models.sweep_file import (
-    ArrayFiles,
     Arrays,
     as_sequence,
     describe,
     named_warnings,
-    open_sweep,
 )
 from copol.patterns.checks import array_warnings
-from copol.patterns.provenance import versions
+from copol.patterns.provenance import values_sha256, versions
 from copol.patterns.schema import validated
 from copol.support.config import Document, Source
 from copol.support.errors import InputError
@@ -38,29 +35,21 @@ def synthesize_family(array: xr.Dataset, spec: Source | Document) -> xr.Dataset:
 
     A member that cannot be met is no error: its `status` says so. Nothing is written.
     """
-    members = members_of(spec)
-    return assemble(array, members, _records(array, members))
+    return family_on([validated(array)], members_of(spec))
 
 
-def synthesize_on_sweep(summary: Path, spec: Source | Document) -> xr.Dataset:
-    """The family of any specification on the members of a swept model."""
-    sweep, arrays, members = open_sweep(summary), ArrayFiles.of_sweep(summary), family_of(spec)
+def family_on(
+    arrays: Sequence[xr.Dataset], members: Members, sweep: xr.Dataset | None = None
+) -> xr.Dataset:
+    """Every part in turn, on one array or on each member of the model that `sweep` sums up."""
     records: list[Record] = []
-    with task("Arrays", len(arrays)) as advance:
-        for number in range(len(arrays)):
-            with blaming(f"on the array with {describe(sweep, number)}"):
-                records += _records(arrays[number], members)
-            advance()
+    with task("Synthesizing the family", len(arrays) * len(members.parts())) as advance:
+        for number, array in enumerate(arrays):
+            with blaming(f"on the array with {describe(sweep, number)}" if sweep else ""):
+                for part in members.parts():
+                    records += synthesize_part(array, members, part)
+                    advance()
     return assemble(arrays, members, records, sweep)
-
-
-def _records(array: xr.Dataset, members: Members) -> list[Record]:
-    records: list[Record] = []
-    with task("Synthesizing the family", len(members.parts())) as advance:
-        for part in members.parts():
-            records += synthesize_part(array, members, part)
-            advance()
-    return records
 
 
 def family_of(spec: Source | Document) -> Members:
@@ -122,7 +111,8 @@ def assemble(
         *(_about(arrays[n], members, records[n * size :][:size]) for n in range(len(arrays))),
         strict=True,
     )
-    origin = origins[0]
+    read = {k: v for k, v in members.document.data.items() if str(k).lower() != "published"}
+    origin = origins[0] | {"specification_sha256": values_sha256(read)}
     for solver in sorted({record["solver"] or "native" for record in records} - {"native"}):
         origin["versions"] |= versions("cvxpy", solver)
     if sweep is None:
