@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from copol.report.family.folder import write_family as write_family
     from copol.report.index import write_index as write_index
 
-# Loaded on first use, so that a job that only writes data does not wait for matplotlib.
+# Loaded on first use, so that planning a study does not wait for matplotlib.
 _HOMES = {
     "draw_design": "design.folder",
     "draw_family": "family.folder",

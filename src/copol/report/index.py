@@ -4,29 +4,19 @@ import json
 import os
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
-import h5py
 import netCDF4
 import numpy as np
 
 from copol.report import published, wording
-from copol.report.page import Block, Cell, Page, Section, Table, Text
-from copol.support.errors import InputError
+from copol.report.page import Block, Cell, Folded, Page, Section, Table, Text
 from copol.support.files import write_text
-from copol.synthesis.published import Published
 
 Row = list[str | Cell]
-
-
-@dataclass(frozen=True)
-class _Listed:
-    title: Cell
-    metrics: dict[str, Any]
-    published: Published | None
+_Listed = tuple[Cell, published.Outcome]
+_MOST_DESIGNS_UNFOLDED, _MOST_FIGURES_UNFOLDED = 100, 300
 
 
 def write_index(
@@ -35,13 +25,26 @@ def write_index(
     arrays: Mapping[str, Path],
     designs: Mapping[str, Path],
     evaluations: Mapping[str, Path] | None = None,
+    papers: Mapping[str, Path] | None = None,
 ) -> None:
     """`arrays` are netCDF files, each with its page beside it, and the others are folders."""
     home = Path(path).parent
-    listed = [_read_design(name, Path(folder), home) for name, folder in designs.items()]
+    listed = [
+        (
+            Cell(name, link=_link(Path(folder, "report.html"), home)),
+            published.read_outcome(Path(folder)),
+        )
+        for name, folder in designs.items()
+    ]
     array_rows = [_array_row(name, Path(file), home) for name, file in arrays.items()]
     swaps = _evaluations(evaluations or {}, home)
-    sections = [_designs(listed), swaps, _papers(listed), _arrays(array_rows)]
+    sections = [
+        _papers(papers or {}, home),
+        _designs(listed),
+        swaps,
+        _published(listed),
+        _arrays(array_rows),
+    ]
     page = Page("Study", title, _verdict(listed, len(arrays)), [], [s for s in sections if s])
     write_text(path, page.html())
 
@@ -50,7 +53,7 @@ def _verdict(listed: list[_Listed], arrays: int) -> Cell:
     held = f"{wording.count(len(listed), 'design')}, {wording.count(arrays, 'array')}"
     if not listed:
         return Cell(held)
-    missed = Counter(item.metrics["status"] for item in listed if not item.metrics["met"])
+    missed = Counter(item.metrics["status"] for _, item in listed if not item.metrics["met"])
     if not missed:
         return Cell(held, "Every design meets its specification.", "good")
     parts = [f"{n:,} {wording.STATUSES[status][0].lower()}" for status, n in sorted(missed.items())]
@@ -59,11 +62,23 @@ def _verdict(listed: list[_Listed], arrays: int) -> Cell:
 
 def _designs(listed: list[_Listed]) -> Section | None:
     head = ["Design", "Status", "Peak sidelobe", "Cross-polar", "Axial ratio", "Gain", "Gain loss"]
-    rows = [_design_row(item) for item in listed]
-    return Section("Designs", [Table([*head, "DRR"], rows, words=(0, 1))]) if rows else None
+
+    def table(designs: list[_Listed]) -> Table:
+        return Table([*head, "DRR"], [_design_row(*design) for design in designs], words=(0, 1))
+
+    if len(listed) <= _MOST_DESIGNS_UNFOLDED:
+        return Section("Designs", [table(listed)]) if listed else None
+    # Among very many, those that need attention come first.
+    blocks: list[Block] = []
+    for met, words in ((False, "not met"), (True, "met")):
+        if part := [design for design in listed if design[1].metrics["met"] == met]:
+            title = f"{wording.count(len(part), 'design')} {words}"
+            is_short = not met and len(part) <= _MOST_DESIGNS_UNFOLDED
+            blocks += [Text(title), table(part)] if is_short else [Folded(title, table(part))]
+    return Section("Designs", blocks)
 
 
-def _design_row(item: _Listed) -> Row:
+def _design_row(title: Cell, item: published.Outcome) -> Row:
     metrics = item.metrics
     status, tone = wording.STATUSES[metrics["status"]]
     remarks = ["superdirective"] * metrics["superdirective"]
@@ -74,7 +89,7 @@ def _design_row(item: _Listed) -> Row:
     if metrics["tolerance"] and metrics["tolerance"]["yield"] is not None:
         remarks.append(f"yield {wording.percent(metrics['tolerance']['yield'])}")
     return [
-        item.title,
+        Cell(title.text, item.about, link=title.link),
         Cell(status, ", ".join(remarks), tone),
         *(
             wording.level(metrics[key])
@@ -92,7 +107,7 @@ def _evaluations(folders: Mapping[str, Path], home: Path) -> Section | None:
         try:
             found = json.loads((folder / "evaluation.json").read_bytes())
         except (OSError, ValueError) as error:
-            raise _unreadable(folder / "evaluation.json") from error
+            raise published.unreadable(folder / "evaluation.json") from error
         array = found["kept"]["provenance"]["specification"]["array"]
         rows.append([Cell(name, f"on {array}", link=_link(folder / "report.html", home))])
         for metrics in (found["kept"], found["redesigned"]):
@@ -102,17 +117,33 @@ def _evaluations(folders: Mapping[str, Path], home: Path) -> Section | None:
     return Section("Evaluations", [table]) if rows else None
 
 
-def _papers(listed: list[_Listed]) -> Section | None:
-    by_paper: dict[str, list[Row]] = {}
-    for item in listed:
-        if item.published:
-            for row in published.comparison(item.published, item.metrics):
-                design = Cell(item.title.text, link=item.title.link)
-                by_paper.setdefault(item.published.citation, []).append([design, *row])
-    blocks: list[Block] = []
-    for citation, rows in by_paper.items():
-        blocks += [Text(citation), Table(["Design", *published.HEAD], rows, words=(0, 1, 5))]
-    return Section("Published figures", blocks) if blocks else None
+def _papers(folders: Mapping[str, Path], home: Path) -> Section | None:
+    rows: list[Row] = [
+        [
+            Cell(name, link=_link(Path(folder, "report.html"), home)),
+            *(
+                f"{len(list(Path(folder).glob(files))):,}"
+                for files in ("figures/figure*.pdf", "tables/table*.tex")
+            ),
+        ]
+        for name, folder in folders.items()
+    ]
+    table = Table(["Paper", "Figures", "Tables"], rows, cards=False)
+    return Section("Papers", [table]) if rows else None
+
+
+def _published(listed: list[_Listed]) -> Section | None:
+    by_paper: dict[str, list[tuple[Cell, published.Outcome]]] = {}
+    for title, outcome in listed:
+        if outcome.published and outcome.figures:
+            by_paper.setdefault(outcome.published.citation, []).append((title, outcome))
+    blocks: list[Block] = [Text(published.RULES)]
+    many = sum(len(outcome.figures) for _, outcome in listed) > _MOST_FIGURES_UNFOLDED
+    for citation, designs in by_paper.items():
+        tally = published.tally(Counter(published.verdicts(outcome for _, outcome in designs)))
+        table = published.table_of(designs)
+        blocks += [Text(citation), *([Folded(tally, table)] if many else [Text(tally), table])]
+    return Section("Published figures", blocks) if by_paper else None
 
 
 def _arrays(rows: list[Row]) -> Section | None:
@@ -120,28 +151,14 @@ def _arrays(rows: list[Row]) -> Section | None:
     return Section("Arrays", [Table(head, rows, words=(0, 1, 3, 4, 5))]) if rows else None
 
 
-def _read_design(name: str, folder: Path, home: Path) -> _Listed:
-    file = folder / "metrics.json"
-    try:
-        metrics = json.loads(file.read_bytes())
-        file = folder / "design.nc"
-        # h5py opens a file faster than netCDF4, which counts in a large study.
-        with h5py.File(file, locking=False) as stored:
-            text = np.ravel(stored.attrs["specification"])[0]
-        given = {key.lower(): value for key, value in json.loads(text).items()}
-    except (OSError, ValueError, KeyError) as error:
-        raise _unreadable(file) from error
-    resolved = metrics["provenance"]["specification"]
-    about = resolved.get("description") or resolved.get("array") or ""
-    paper = Published.model_validate(given["published"]) if given.get("published") else None
-    return _Listed(Cell(name, about, link=_link(folder / "report.html", home)), metrics, paper)
-
-
 def _array_row(name: str, file: Path, home: Path) -> Row:
     try:
         with netCDF4.Dataset(file) as stored:
+            title = Cell(name, link=_link(file.with_suffix(".html"), home))
+            if getattr(stored, "format", "") == "copol sweep":
+                return _sweep_row(title, stored)
             return [
-                Cell(name, link=_link(file.with_suffix(".html"), home)),
+                title,
                 json.loads(getattr(stored, "provenance", "{}")).get("engine", "unknown"),
                 f"{len(stored.dimensions['port']):,}",
                 wording.frequencies(stored["frequency"][:].tolist()),
@@ -149,14 +166,27 @@ def _array_row(name: str, file: Path, home: Path) -> Row:
                 stored.getncattr("level"),
             ]
     except (OSError, ValueError, LookupError, AttributeError) as error:
-        raise _unreadable(file) from error
+        raise published.unreadable(file) from error
+
+
+def _sweep_row(title: Cell, stored: netCDF4.Dataset) -> Row:
+    origins = np.ravel(stored["provenance"][...])
+    engines = sorted({json.loads(text).get("engine", "unknown") for text in origins})
+    places = np.ma.filled(stored["position"][...], np.nan)
+    ports = np.isfinite(places[..., 0]).sum(axis=-1)
+    hertz = np.ma.filled(stored["frequency_hz"][...], np.nan)
+    swept = f"{wording.count(len(origins), 'array')} over {', '.join(stored['file'].dimensions)}"
+    return [
+        Cell(title.text, swept, link=title.link),
+        ", ".join(engines),
+        " to ".join(f"{count:,}" for count in sorted({ports.min(), ports.max()})),
+        wording.frequencies(np.unique(hertz[np.isfinite(hertz)]).tolist()),
+        wording.UNKNOWN,
+        wording.UNKNOWN,
+    ]
 
 
 def _link(target: Path, home: Path) -> str:
     """Empty if there is no such page."""
     relative = Path(os.path.relpath(target, home)).as_posix()
     return quote(os.fsencode(relative)) if target.is_file() else ""
-
-
-def _unreadable(file: Path) -> InputError:
-    return InputError("is missing or damaged", file=file, hint="Delete the result and run again")

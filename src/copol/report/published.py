@@ -1,34 +1,114 @@
 """A paper's figures beside the computed ones, with a verdict on each."""
 
-from collections.abc import Mapping
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
+
+import h5py
+import numpy as np
 
 from copol.report.page import Block, Bullets, Cell, Section, Table, Text
 from copol.report.wording import UNKNOWN, level, number, short
+from copol.support.errors import InputError
 from copol.synthesis.published import Published, PublishedFigure
 
 HEAD = ("Figure", "Published", "Computed", "Difference", "Verdict")
+RULES = (
+    "A figure is reproduced within 0.1 dB, or 0.5 dB if it is printed in whole decibels from 10 "
+    "up; an axial ratio within 0.05 dB, a dynamic range ratio within 2 %, and a mean also within "
+    "two standard errors of the published one. A design that misses its limits always differs."
+)
 _TONES = {"reproduced": "good", "better": "good", "differs": "bad"}
 
 
+@dataclass(frozen=True)
+class Outcome:
+    """What the pages that list designs need of one."""
+
+    metrics: dict[str, Any]
+    published: Published | None
+
+    @property
+    def figures(self) -> list[PublishedFigure]:
+        return self.published.figures if self.published else []
+
+    @property
+    def about(self) -> str:
+        resolved = self.metrics["provenance"]["specification"]
+        return resolved.get("description") or resolved.get("array") or ""
+
+
+def read_outcome(folder: Path) -> Outcome:
+    file = folder / "metrics.json"
+    try:
+        metrics = json.loads(file.read_bytes())
+        file = folder / "design.nc"
+        # h5py opens a file faster than netCDF4, which counts in a large study.
+        with h5py.File(file, locking=False) as stored:
+            text = np.ravel(stored.attrs["specification"])[0]
+        given = {key.lower(): value for key, value in json.loads(text).items()}
+    except (OSError, ValueError, KeyError) as error:
+        raise unreadable(file) from error
+    paper = Published.model_validate(given["published"]) if given.get("published") else None
+    return Outcome(metrics, paper)
+
+
+def unreadable(file: Path) -> InputError:
+    return InputError("is missing or damaged", file=file, hint="Delete the result and run again")
+
+
 def judge(figure: PublishedFigure, metrics: Mapping[str, Any]) -> str:
-    """`reproduced`, `better` or `differs`. A design that breaks its limits is never better."""
+    """`reproduced`, `better` or `differs`, by `RULES`."""
     computed = figure.computed(metrics)
-    if computed is None or not metrics["met"]:
+    if computed is None or not figure.is_met(metrics):
         return "differs"
-    if abs(computed - figure.value) <= _agreement(figure) + 1e-9:
+    if abs(computed - figure.value) <= _agreement(figure, metrics) + 1e-9:
         return "reproduced"
-    more_is_better = figure.metric.endswith("_dbi")
-    return "better" if (computed > figure.value) == more_is_better else "differs"
+    side = "higher" if computed > figure.value else "lower"
+    return "better" if side == figure.better_side else "differs"
 
 
-def _agreement(figure: PublishedFigure) -> float:
+def _agreement(figure: PublishedFigure, metrics: Mapping[str, Any]) -> float:
+    # The paper's deviation alone counts, so that a wide scatter of our own wins no agreement.
+    scatter = 2 * (figure.deviation or 0) / math.sqrt(figure.own_case(metrics).get("members", 1))
     if figure.metric == "drr":
-        return 0.02 * abs(figure.value)
+        return max(0.02 * abs(figure.value), scatter)
     if "axial_ratio" in figure.metric:
-        return 0.05
+        return max(0.05, scatter)
     # A level printed in whole decibels says no more than that.
-    return 0.5 if figure.value == round(figure.value) and abs(figure.value) >= 10 else 0.1
+    is_whole = figure.value == round(figure.value) and abs(figure.value) >= 10
+    return max(0.5 if is_whole and figure.deviation is None else 0.1, scatter)
+
+
+def reason(figure: PublishedFigure, metrics: Mapping[str, Any]) -> str:
+    """Why the computed figure is not the published one. Empty if it is."""
+    verdict = judge(figure, metrics)
+    if verdict == "reproduced":
+        return ""
+    if figure.computed(metrics) is None:
+        return "The design does not have this figure."
+    if not figure.is_met(metrics):
+        return f"The design does not meet its limits. {figure.note or ''}".strip()
+    return figure.note or ("No reason is given." if verdict == "differs" else "")
+
+
+def verdicts(outcomes: Iterable[Outcome]) -> Iterator[str]:
+    return (judge(figure, outcome.metrics) for outcome in outcomes for figure in outcome.figures)
+
+
+def tally(counts: Counter[str]) -> str:
+    """A sentence, or nothing if there are no published figures."""
+    parts = [f"{counts[verdict]:,} {verdict}" for verdict in _TONES if counts[verdict]]
+    text = ", ".join(parts).replace("differs", "differs" if counts["differs"] == 1 else "differ")
+    return f"Published figures: {text}." if parts else ""
+
+
+def unit_of(metric: str) -> str:
+    return {"db": "dB", "dbi": "dBi"}.get(metric.rpartition("_")[2], "")
 
 
 def section(paper: Published | None, metrics: Mapping[str, Any]) -> Section | None:
@@ -40,6 +120,17 @@ def section(paper: Published | None, metrics: Mapping[str, Any]) -> Section | No
     return Section("Published figures", [*blocks, Bullets("Assumptions", paper.assumptions)])
 
 
+def table_of(designs: Sequence[tuple[Cell, Outcome]]) -> Table:
+    """The figures of several designs, each with its title."""
+    rows = [
+        [title, *row]
+        for title, outcome in designs
+        if outcome.published
+        for row in comparison(outcome.published, outcome.metrics)
+    ]
+    return Table(["Design", *HEAD], rows, words=(0, 1, 5))
+
+
 def _with_deviation(text: str, deviation: float | None) -> str | Cell:
     return text if deviation is None else Cell(text, f"±\xa0{number(deviation)}")
 
@@ -49,8 +140,7 @@ def comparison(published: Published, metrics: Mapping[str, Any]) -> list[list[st
     rows: list[list[str | Cell]] = []
     for figure in published.figures:
         computed, verdict = figure.computed(metrics), judge(figure, metrics)
-        unit = {"db": "dB", "dbi": "dBi"}.get(figure.metric.rpartition("_")[2], "")
-        reason = figure.note or ("" if metrics["met"] else "The design does not meet its limits.")
+        unit = unit_of(figure.metric)
         rows.append(
             [
                 Cell(figure.label, figure.case) if figure.case else figure.label,
@@ -60,7 +150,7 @@ def comparison(published: Published, metrics: Mapping[str, Any]) -> list[list[st
                     figure.statistics(metrics).get("deviation"),
                 ),
                 UNKNOWN if computed is None else number(computed - figure.value, 2, unit[:2]),
-                Cell(verdict, reason, _TONES[verdict]),
+                Cell(verdict, reason(figure, metrics), _TONES[verdict]),
             ]
         )
     return rows

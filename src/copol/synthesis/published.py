@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from copol.support.config import BadKey, Section
+from copol.support.config import ANY_CASE, BadKey, Section
 from copol.support.errors import did_you_mean
 from copol.support.units import Number
 from copol.synthesis.excitation import Name
@@ -40,14 +40,33 @@ class PublishedFigure(Section):
     metric: str
     #: Why the computed figure differs, if it does.
     note: str | None = None
+    #: Which side of `value` counts as better, if not the metric's usual one.
+    better: Annotated[Literal["lower", "higher", "neither"], ANY_CASE] | None = None
     #: In a family: the case that `value` is the mean of, and the standard deviation there.
     case: Name | None = None
     deviation: Annotated[Number, Field(ge=0)] | None = None
 
+    @property
+    def better_side(self) -> str:
+        if self.better is not None:
+            return self.better
+        # A baseline is a control: nothing tried to make it good.
+        if self.metric in _OF_A_BASELINE:
+            return "neither"
+        return "higher" if self.metric.endswith("_dbi") else "lower"
+
+    def own_case(self, metrics: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Empty for a single design."""
+        cases = (case for case in metrics.get("statistics", ()) if case["case"] == self.case)
+        return next(cases, {})
+
+    def is_met(self, metrics: Mapping[str, Any]) -> bool:
+        case = self.own_case(metrics)
+        return bool(case["members_met"] == case["members"] if case else metrics["met"])
+
     def statistics(self, metrics: Mapping[str, Any]) -> Mapping[str, float | None]:
         """Over the members of its case. Empty for a single design."""
-        cases = (case for case in metrics.get("statistics", ()) if case["case"] == self.case)
-        return next((case["figures"].get(self.metric, {}) for case in cases), {})
+        return dict(self.own_case(metrics).get("figures", {}).get(self.metric, {}))
 
     def computed(self, metrics: Mapping[str, Any]) -> float | None:
         if "statistics" in metrics:
@@ -58,9 +77,9 @@ class PublishedFigure(Section):
             rows = {row["name"].replace(" ", "_"): row for row in metrics.get("baselines", [])}
             value = rows.get(name, {}).get(figure)
         if match := _OF_AN_ENTRY.fullmatch(self.metric):
-            row = next(row for row in metrics["requirements"] if row["key"] == match[1])
-            value = row.get(match[2])
-        return None if value is None else float(value)
+            rows = {row["key"]: row for row in metrics["requirements"]}
+            value = rows.get(match[1], {}).get(match[2])
+        return float(value) if isinstance(value, int | float) else None
 
 
 class Published(Section):

@@ -1,0 +1,47 @@
+"""The quantities that a paper's cuts and maps show."""
+
+import numpy as np
+
+from copol.patterns import polarization as algebra
+from copol.patterns.constants import Real
+from copol.patterns.directions import unit_vectors
+from copol.report.canvas import decibels
+from copol.report.paper.results import Beam
+
+LABELS = {
+    "total": "Total",
+    "co": "Co-polar",
+    "cross": "Cross-polar",
+    "e_theta": "θ component",
+    "e_phi": "φ component",
+    "axial_ratio": "Axial ratio",
+}
+#: Stands for the axial ratio of a linear field, in dB.
+_OFF_THE_SCALE = 99.0
+#: Against the beam. The polarization of a weaker field is rounding error.
+_NO_FIELD = 1e-10
+
+
+def quantities(beam: Beam, theta: Real, phi: Real) -> dict[str, Real]:
+    """Each of `LABELS` in dB, levels against the co-polar field in the beam direction.
+
+    NaN outside the domain and the data, and for what needs a component that the data lacks.
+    """
+    problem, band = beam.problem, beam.problem.reference
+    fields = band.port_fields
+    inside = np.array(problem.domain.contains(unit_vectors(theta, phi)))
+    inside[inside] = fields.covers(theta[inside], phi[inside])
+    theta, phi = np.append(theta[inside], problem.beam[0]), np.append(phi[inside], problem.beam[1])
+    field, state = fields.total(beam.weights, theta, phi), band.state(theta, phi)
+    parts = {"total": np.linalg.norm(field, axis=-1), "e_theta": field[:, 0], "e_phi": field[:, 1]}
+    for name, wanted in (("co", state), ("cross", algebra.orthogonal(state))):
+        known = np.all(abs(wanted[:, ~fields.components]) <= 1e-9, axis=-1)
+        parts[name] = np.where(known, algebra.component(wanted, *np.nan_to_num(field).T), np.nan)
+    reference = abs(parts["co"][-1])
+    found = {name: decibels(part / reference) for name, part in parts.items()}
+    ratio = np.minimum(algebra.axial_ratio_db(*field.T), _OFF_THE_SCALE)
+    found["axial_ratio"] = np.where(parts["total"] > _NO_FIELD * reference, ratio, np.nan)
+    whole = {name: np.full(inside.shape, np.nan) for name in found}
+    for name, values in found.items():
+        whole[name][inside] = values[:-1]
+    return whole

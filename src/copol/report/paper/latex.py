@@ -1,0 +1,106 @@
+"""Tables for LaTeX, in which any text stays text under pdfLaTeX, XeLaTeX and LuaLaTeX."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from copol.report.paper.sheet import Sheet, Value
+
+#: A longer table runs over pages. One that has more letters in a line wraps its cells.
+_MOST_ROWS, _MOST_LETTERS = 30, 70
+_GREEK = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωϕϑµΓΔΘΛΞΠΣΥΦΨΩ",
+        "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma "  # noqa: SIM905
+        "tau upsilon varphi chi psi omega phi vartheta mu "
+        "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split(),
+        strict=True,
+    )
+)
+_SYMBOLS = {"±": "pm", "×": "times", "≤": "leq", "≥": "geq", "≈": "approx", "∞": "infty"}
+_WORDS = {"\\": "textbackslash", "^": "textasciicircum", "~": "textasciitilde", "<": "textless"}
+_WORDS |= {">": "textgreater", "|": "textbar", "…": "dots", "ß": "ss", "ø": "o", "Ø": "O"}
+_WORDS |= {"æ": "ae", "Æ": "AE", "ł": "l", "Ł": "L", "–": "textendash", "—": "textemdash"}
+_WORDS |= {"“": "textquotedblleft", "”": "textquotedblright"}
+_WORDS |= {"‘": "textquoteleft", "’": "textquoteright"}
+_LETTERS = {
+    **{letter: f"\\{letter}" for letter in "%&_#{}$"},
+    # After the end of a row, these two would be read as its options.
+    **{letter: f"{{{letter}}}" for letter in "[*"},
+    **{letter: f"\\{word}{{}}" for letter, word in _WORDS.items()},
+    **{letter: f"$\\{word}$" for letter, word in (_GREEK | _SYMBOLS).items()},
+    **{'"': r"\texttt{\char34}", "`": r"\`{}", "°": r"$^\circ$", "−": "$-$", "\xa0": "~"},
+}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+
+
+def escape(text: str) -> str:
+    letters = "".join(map(_letter, unicodedata.normalize("NFC", text)))
+    # Doubled, these would merge into a dash or a quotation mark.
+    return re.sub(r"([-',])(?=\1)", r"\1\\kern0pt", letters)
+
+
+def _letter(letter: str) -> str:
+    if letter in _LETTERS:
+        return _LETTERS[letter]
+    if not letter.isprintable():
+        return " "
+    if letter.isascii():
+        return letter
+    base, *marks = unicodedata.normalize("NFD", letter)
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    # pdfLaTeX stops at a letter that it has no font for, so there its code point stands in.
+    return f"\\ifdefined\\Umathcode {letter}\\else(U+{ord(letter):04X})\\fi{{}}"
+
+
+def first_line(name: str) -> str:
+    """It tells the file from a user's copy under another name."""
+    return f"% copol table {name}. Needs \\usepackage{{array,booktabs,longtable}}.\n"
+
+
+def latex(sheet: Sheet, label: str) -> str:
+    """A float, or a longtable, for `\\input`. `label` is for `\\ref`."""
+    rows = [[_text(cell) for cell in row] for row in sheet.rows]
+    widths = _shares(list(sheet.head), rows)
+    if widths is None:
+        columns = "".join("l" if n in sheet.words else "r" for n in range(len(sheet.head)))
+    else:
+        columns = "".join(
+            f">{{\\ragged{'right' if n in sheet.words else 'left'}\\arraybackslash}}"
+            f"p{{\\dimexpr{width:.3f}\\linewidth-2\\tabcolsep\\relax}}"
+            for n, width in enumerate(widths)
+        )
+    head, *body = (" & ".join(map(_cell, row)) + r" \\" for row in (sheet.head, *rows))
+    top = [r"\toprule", head, r"\midrule"]
+    label = re.sub(r"[^-:.0-9A-Za-z_]", "-", label)
+    caption = f"\\caption{{{escape(sheet.caption)}}}\\label{{{label}}}"
+    size = r"\small" if widths is None else r"\footnotesize\setlength{\tabcolsep}{3pt}"
+    if len(rows) <= _MOST_ROWS and sum(len(cell) for row in rows for cell in row) < 1500:
+        lines = [r"\begin{table}", r"\centering", caption, size, f"\\begin{{tabular}}{{{columns}}}"]
+        lines += [*top, *body, r"\bottomrule", r"\end{tabular}", r"\end{table}"]
+    else:
+        lines = [f"{{{size}", f"\\begin{{longtable}}{{{columns}}}", caption + r" \\", *top]
+        lines += [r"\endfirsthead", *top, r"\endhead", *body, r"\bottomrule", r"\end{longtable}}"]
+    return first_line(sheet.name) + "\n".join(lines) + "\n"
+
+
+def _text(cell: str | Value) -> str:
+    return cell if isinstance(cell, str) else f"{cell.text} {cell.spread}".strip()
+
+
+def _cell(text: str) -> str:
+    """Long names may break after an underscore."""
+    return escape(text).replace(r"\_", r"\_\allowbreak{}")
+
+
+def _shares(head: list[str], rows: list[list[str]]) -> list[float] | None:
+    """Each column's share of the line, or None if all fit as they are."""
+    columns = list(zip(head, *rows, strict=True))
+    whole = np.array([max(map(len, column)) for column in columns])
+    if whole.sum() + 2 * len(head) <= _MOST_LETTERS:
+        return None
+    word = np.array([max(map(len, re.split(r"[ _]", " ".join(column)))) for column in columns])
+    wanted = word + 2 + (whole - word) ** 0.6
+    return [float(share) for share in np.floor(1000 * wanted / wanted.sum()) / 1000]

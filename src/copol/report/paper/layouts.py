@@ -1,0 +1,81 @@
+"""The elements of an array: flat if they lie in a plane, and else in three dimensions."""
+
+import matplotlib
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from copol.patterns.constants import SPEED_OF_LIGHT, Real
+from copol.report.canvas import BLUE, RED, Canvas
+from copol.report.layout import FlatLayout
+from copol.report.paper.keys import Layout
+from copol.report.paper.results import Results
+
+#: Wavelengths.
+_FLAT, _ARROW = 1e-3, 0.45
+
+
+def layout_figure(keys: Layout, results: Results) -> tuple[Canvas | Figure, str]:
+    array = results.single(keys.design).array if keys.design else results.array(keys.array)
+    frequency = float(array.frequency[(array.sizes["frequency"] - 1) // 2])
+    places = array.position.values * frequency / SPEED_OF_LIGHT
+    centred = places - places.mean(axis=0)
+    depth = np.ptp(centred @ np.linalg.eigh(centred.T @ centred)[1][:, 0])
+    faces_apart = "normal" in array and np.ptp(array.normal.values, axis=0).max() > 1e-3
+    return _solid(array, places) if depth > _FLAT or faces_apart else _flat(array, frequency)
+
+
+def _flat(array: xr.Dataset, frequency: float) -> tuple[Canvas, str]:
+    layout = FlatLayout.of(array, frequency)
+    canvas, discs = layout.draw(bar=False)
+    if layout.pointing is None:
+        return canvas, ""
+    for strokes in canvas.axes.collections[1:]:
+        strokes.remove()
+    discs.set(facecolor="0.93", edgecolor="none", antialiased=False)
+    inches = layout.disc_inches(bar=False)
+    across = inches * np.ptp(canvas.axes.get_xlim()) / canvas.panel_width(False)
+    is_first = np.zeros(len(layout.site), bool)
+    is_first[np.unique(layout.site, return_index=True)[1]] = True
+    canvas.axes.quiver(
+        *layout.places[is_first].T,
+        *(1.15 * across * layout.pointing[is_first]).T,
+        color=BLUE,
+        pivot="middle",
+        angles="xy",
+        scale_units="xy",
+        scale=1,
+        units="inches",
+        width=0.09 * inches,
+        headlength=3.5,
+        headaxislength=3.2,
+    )
+    return canvas, " An arrow is the element's own x axis."
+
+
+def _solid(array: xr.Dataset, places: Real) -> tuple[Figure, str]:
+    width = float(matplotlib.rcParams["figure.figsize"][0])
+    figure = Figure((width, 0.83 * width))
+    axes = figure.add_axes((0.02, 0.06, 0.9, 0.94), projection="3d", computed_zorder=False)
+    ends, remark, azimuth = places, "", -60.0
+    if "normal" in array:
+        arrows = _ARROW * array.normal.values
+        axes.quiver(*places.T, *arrows.T, color=RED, linewidth=0.6, arrow_length_ratio=0.25)
+        ends, remark = np.vstack([places, places + arrows]), " An arrow is the element's normal."
+        x, y, _ = array.normal.values.mean(axis=0)
+        if np.hypot(x, y) > 0.3:
+            azimuth = np.degrees(np.arctan2(y, x)) - 35
+    size = np.clip(400 / len(places), 3, 25)
+    axes.scatter(*places.T, s=size, color=BLUE, linewidth=0, depthshade=False, zorder=3)
+    middle, extent = (ends.max(axis=0) + ends.min(axis=0)) / 2, np.ptp(ends, axis=0)
+    extent = 1.1 * np.maximum(extent, 0.35 * extent.max())
+    for name, centre, length in zip("xyz", middle, extent, strict=True):
+        axes.set(**{f"{name}lim": (centre - length / 2, centre + length / 2)})
+        axis = getattr(axes, f"{name}axis")
+        axis.set_major_locator(MaxNLocator(int(2 + 3 * length / extent.max()), steps=[1, 2, 5, 10]))
+        axis.set_label_text(f"{name} (λ)")
+    axes.set_box_aspect(extent, zoom=0.92)
+    axes.view_init(elev=24, azim=azimuth)
+    axes.set_proj_type("ortho")
+    return figure, remark

@@ -1,0 +1,93 @@
+"""The stored arrays and designs that a paper is drawn from, each read once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import xarray as xr
+
+from copol.em_models.sweep_file import ArrayFiles
+from copol.patterns.constants import Complex
+from copol.patterns.store import open_array, stored_kind
+from copol.report.design.view import DesignView
+from copol.report.family.view import FamilyView
+from copol.report.published import Outcome, read_outcome
+from copol.support.config import BadKey
+from copol.support.errors import did_you_mean
+from copol.support.sweep import CASE
+from copol.synthesis.design import open_design
+from copol.synthesis.families.dataset import open_family
+from copol.synthesis.problem import Problem
+
+
+@dataclass(frozen=True)
+class Beam:
+    """A single design, or one member of a family."""
+
+    design: str
+    #: Tells a member from the others. Empty for a single design.
+    member: str
+    problem: Problem
+    weights: Complex
+
+
+class Results:
+    def __init__(self, arrays: Mapping[str, Path], designs: Mapping[str, Path]) -> None:
+        self.folders = designs
+        self._files = arrays
+        self._arrays = cache(self._open)
+        self.outcome = cache(self._outcome)
+        self.single = cache(self._single)
+        self.family = cache(self._family)
+
+    def array(self, name: str) -> xr.Dataset:
+        if not isinstance(array := self._arrays(name), xr.Dataset):
+            raise BadKey("array", f"{name!r} is swept", "Write a model file for one of its arrays")
+        return array
+
+    def is_family(self, name: str) -> bool:
+        return "members" in self.outcome(name).metrics
+
+    def first_problem(self, name: str) -> Problem:
+        return self.family(name).problem(0) if self.is_family(name) else self.single(name).problem
+
+    def beams(self, name: str, case: str | None, through: Mapping[str, float]) -> list[Beam]:
+        """Of a scan, only those whose `theta` or `phi` is as in `through`."""
+        if not self.is_family(name):
+            return [Beam(name, "", self.single(name).problem, self.single(name).weights)]
+        view = self.family(name)
+        numbers = view.family["number"]
+        if case is not None:
+            if case not in (cases := view.members.cases):
+                raise BadKey("case", f"{name!r} has no case {case!r}", did_you_mean(case, cases))
+            numbers = numbers.sel({CASE: case})
+        for angle, value in through.items():
+            if numbers.sizes.get(angle, 1) > 1:
+                numbers = numbers.isel({angle: abs((numbers[angle] - value + 1) % 360 - 1) < 1e-6})
+        named = [dim for dim in view.dims if numbers.sizes.get(dim, 1) > 1]
+        return [
+            Beam(name, view.label(number, named), view.problem(number), view.weights_of(number))
+            for number in numbers.values.ravel().tolist()
+        ]
+
+    def _outcome(self, name: str) -> Outcome:
+        return read_outcome(Path(self.folders[name]))
+
+    def _open(self, name: str) -> xr.Dataset | ArrayFiles:
+        file = Path(self._files[name])
+        return ArrayFiles.of_sweep(file) if stored_kind(file) == "sweep" else open_array(file)
+
+    def _array_name(self, design: str) -> str:
+        return str(self.outcome(design).metrics["provenance"]["specification"]["array"])
+
+    def _single(self, name: str) -> DesignView:
+        if self.is_family(name):
+            cause = f"{name!r} is a family, and this shows a single design"
+            raise BadKey((), cause, "Write a specification for one of its members")
+        design = open_design(Path(self.folders[name], "design.nc"))
+        return DesignView(self.array(self._array_name(name)), design)
+
+    def _family(self, name: str) -> FamilyView:
+        family = open_family(Path(self.folders[name], "design.nc"))
+        return FamilyView(self._arrays(self._array_name(name)), family)
