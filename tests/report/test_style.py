@@ -97,3 +97,9 @@ def test_a_fault_is_named_with_its_line(tmp_path, line, message):
 def test_a_missing_font_is_a_warning(tmp_path):
     with pytest.warns(CopolWarning, match="the font No Such Face is not installed"):
         check_style(style_file(tmp_path, "font.serif: No Such Face"))
+
+
+def test_the_settings_follow_values_and_not_comments(tmp_path):
+    settings = check_style(style_file(tmp_path, OWN))
+    assert check_style(style_file(tmp_path, OWN.replace("large", "huge"))) == settings
+    assert check_style(style_file(tmp_path, OWN.replace("00bb00", "00bc00"))) != settings

@@ -99,8 +99,8 @@ def own_style(path: str | os.PathLike[str] | None) -> Iterator[None]:
         _OWN.reset(token)
 
 
-def check_style(path: str | os.PathLike[str]) -> None:
-    """Raise an `InputError` for the first fault of a style file, and warn of a missing font."""
+def check_style(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The file's settings. Raises an `InputError` for its first fault; warns of a missing font."""
     with own_style(path), styled():
         try:
             findfont(FontProperties(), fallback_to_default=False)
@@ -116,6 +116,7 @@ def check_style(path: str | os.PathLike[str]) -> None:
                 f"{os.fspath(path)}: the font {listing(families)} is not installed, so figures "
                 "use DejaVu Sans."
             )
+    return _read(path)
 
 
 @contextmanager
