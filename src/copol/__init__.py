@@ -11,7 +11,7 @@ from copol.support.errors import CopolError, CopolWarning, InputError
 if TYPE_CHECKING:
     from copol.em_models import simulate
     from copol.em_models.sweep_file import open_sweep
-    from copol.formats import read
+    from copol.formats.reading import read
     from copol.patterns.checks import check_array
     from copol.patterns.fields import far_field
     from copol.patterns.store import open_array, save_array
@@ -31,7 +31,7 @@ _HOMES = {
     "open_design": "copol.synthesis.design",
     "open_family": "copol.synthesis.families.dataset",
     "open_sweep": "copol.em_models.sweep_file",
-    "read": "copol.formats",
+    "read": "copol.formats.reading",
     "save_array": "copol.patterns.store",
     "save_family": "copol.synthesis.families.dataset",
     "simulate": "copol.em_models",

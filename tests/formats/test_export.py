@@ -29,7 +29,7 @@ def array(tmp_path_factory):
 
 
 def export(array, to, path):
-    return ARRAY_FORMATS[to][0](array, path)
+    return ARRAY_FORMATS[to].write(array, path)
 
 
 @pytest.mark.parametrize("to", ["ffd", "ffs", "cut", "csv"])
@@ -89,7 +89,7 @@ def test_touchstone(array, tmp_path, count, z0):
 
 
 def written(to, path, *arguments):
-    WEIGHT_FORMATS[to][0](Excitation(*arguments), path)
+    WEIGHT_FORMATS[to].write(Excitation(*arguments), path)
     return path
 
 
@@ -164,6 +164,9 @@ def test_the_command(study, tmp_path):
         ((array, "--to", "touchston"), "Did you mean 'touchstone'"),
         ((array, "--to", "csv", "-o", array), "is also an input"),
         ((array, "--to", "csv", "--frequency", "1GHz"), "no data at 1 GHz"),
+        ((design, "--to", "mat", "--frequency", "1GHz"), "no data at 1 GHz"),
+        ((design, "--to", "hfss", "--feeds", "1:6,2:6"), "--feeds: applies to nec"),
+        ((design, "--to", "csv", "--array", array), "--array: applies to hfss-terminal and nec"),
         (("p1.out", "--to", "csv"), "is not a copol array"),
     ):
         outcome = command("export", *arguments)

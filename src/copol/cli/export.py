@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 import typer
 
@@ -10,9 +10,14 @@ import copol
 from copol.cli.bars import working
 from copol.cli.messages import is_met, say
 from copol.cli.outputs import check_output
+from copol.formats.export import ARRAY_FORMATS, WEIGHT_FORMATS, Exporter
 from copol.support.errors import InputError, did_you_mean, listing, warn
 
-Row = TypeVar("Row")
+_FOLDERS = ", ".join(name for name, exporter in ARRAY_FORMATS.items() if exporter.folder)
+
+
+def _using(what: str) -> str:
+    return " and ".join(name for name, exporter in WEIGHT_FORMATS.items() if what in exporter.uses)
 
 
 def command(
@@ -23,8 +28,8 @@ def command(
         str,
         typer.Option(
             metavar="FORMAT",
-            help="For an array: ffd, ffs, cut, csv, touchstone. "
-            "For a design's weights: csv, mat, hfss, hfss-terminal, nec.",
+            help=f"For an array: {', '.join(ARRAY_FORMATS)}. "
+            f"For a design's weights: {', '.join(WEIGHT_FORMATS)}.",
         ),
     ],
     output: Annotated[
@@ -33,7 +38,7 @@ def command(
             "--output",
             "-o",
             metavar="PATH",
-            help="The file to write; for ffd, ffs and cut, the folder. Default: NAME_FORMAT here.",
+            help=f"The file to write; for {_FOLDERS}, the folder. Default: NAME_FORMAT here.",
         ),
     ] = None,
     frequency: Annotated[
@@ -45,11 +50,14 @@ def command(
     ] = None,
     array: Annotated[
         Path | None,
-        typer.Option(metavar="ARRAY.nc", help="The design's array, for hfss-terminal and nec."),
+        typer.Option(metavar="ARRAY.nc", help=f"The design's array, for {_using('array')}."),
     ] = None,
     feeds: Annotated[
         str | None,
-        typer.Option(metavar="TAG:SEGMENT,...", help="For nec: where each port is in the deck."),
+        typer.Option(
+            metavar="TAG:SEGMENT,...",
+            help=f"For {_using('feeds')}: where each port is in the deck.",
+        ),
     ] = None,
 ) -> None:
     """Write patterns, S-parameters or weights for another program."""
@@ -59,7 +67,7 @@ def command(
     hertz = _parsed("--frequency", frequency, parse_frequency)
     if stored_kind(source) == "design":
         watts = _parsed("--power", power, parse_power)
-        files = [_weights(source, to.lower(), output, hertz, watts, array, feeds)]
+        files = _weights(source, to.lower(), output, hertz, watts, array, feeds)
     else:
         for flag, value in (("--power", power), ("--array", array), ("--feeds", feeds)):
             if value is not None:
@@ -78,7 +86,9 @@ def _parsed(flag: str, text: str | None, parse: Callable[[str], float]) -> float
         raise InputError(str(error), key=flag) from None
 
 
-def _chosen(to: str, table: Mapping[str, Row], what: str, others: Mapping[str, Any]) -> Row:
+def _chosen(
+    to: str, table: Mapping[str, Exporter], what: str, others: Mapping[str, Any]
+) -> Exporter:
     if to not in table:
         hint = f"Use one of: {', '.join(table)}" if to in others else did_you_mean(to, table)
         raise InputError(f"{what} cannot be exported as {to!r}", key="--to", hint=hint)
@@ -92,21 +102,18 @@ def _default_name(source: Path, to: str, suffix: str) -> Path:
 
 
 def _array(source: Path, to: str, output: Path | None, frequency: float | None) -> list[Path]:
-    from copol.formats.export import ARRAY_FORMATS, WEIGHT_FORMATS
     from copol.patterns.schema import frequency_index
 
     array = copol.open_array(source)
-    write, suffix = _chosen(to, ARRAY_FORMATS, "an array", WEIGHT_FORMATS)
+    exporter = _chosen(to, ARRAY_FORMATS, "an array", WEIGHT_FORMATS)
     if frequency:
         array = array.isel(frequency=[frequency_index(array.frequency.values, frequency)])
-    suffix = suffix.format(ports=array.sizes["port"])
-    path = output or _default_name(source, to, suffix)
-    if to == "touchstone" and path.suffix.lower() not in (suffix, ".ts"):
-        warn(f"most programs take the number of ports from the name, which should end in {suffix}.")
-    lone_file = array.sizes["port"] == 1 and path.suffix.lower() == f".{to}"
-    check_output(path, [source], folder=not (suffix or lone_file))
+    suffix = exporter.suffix.format(ports=array.sizes["port"])
+    path = output or _default_name(source, to, "" if exporter.folder else suffix)
+    lone_file = array.sizes["port"] == 1 and path.suffix.lower() == suffix
+    check_output(path, [source], folder=exporter.folder and not lone_file)
     with working("Exporting"):
-        return write(array, path)
+        return exporter.write(array, path)
 
 
 def _weights(
@@ -117,15 +124,21 @@ def _weights(
     power: float | None,
     array_file: Path | None,
     feeds: str | None,
-) -> Path:
+) -> list[Path]:
     import numpy as np
 
-    from copol.formats.export import ARRAY_FORMATS, WEIGHT_FORMATS
     from copol.formats.export.weights import Excitation
+    from copol.patterns.schema import frequency_index
     from copol.support.config import entry
 
     design = copol.open_design(source)
-    write, suffix = _chosen(to, WEIGHT_FORMATS, "a design", ARRAY_FORMATS)
+    exporter = _chosen(to, WEIGHT_FORMATS, "a design", ARRAY_FORMATS)
+    for name, value in (("array", array_file), ("feeds", feeds)):
+        if value is not None and name not in exporter.uses:
+            raise InputError(f"applies to {_using(name)}", key=f"--{name}", hint="Remove it")
+    frequencies = design.metrics["frequencies_hz"]
+    if frequency:
+        frequencies = [frequencies[frequency_index(frequencies, frequency)]]
     if not is_met(design.status):
         warn(f"this design does not meet its specification: its status is {design.status}.")
     if design.rotations is not None:
@@ -136,16 +149,15 @@ def _weights(
     if power:
         waves = waves * np.sqrt(power) / np.linalg.norm(waves)
     in_study = source.resolve().parent / f"../../arrays/{entry(design.specification, 'array')}.nc"
-    if array_file is None and to in ("nec", "hfss-terminal") and in_study.is_file():
+    if array_file is None and "array" in exporter.uses and in_study.is_file():
         array_file = in_study
     excitation = Excitation(
         [str(name) for name in design.weights.port.values],
         waves,
-        [frequency] if frequency else design.metrics["frequencies_hz"],
+        frequencies,
         copol.open_array(array_file) if array_file else None,
         feeds.split(",") if feeds else None,
     )
-    path = output or _default_name(source, to, suffix)
+    path = output or _default_name(source, to, exporter.suffix)
     check_output(path, filter(None, [source, array_file]))
-    write(excitation, path)
-    return path
+    return exporter.write(excitation, path)

@@ -20,6 +20,7 @@ from copol.patterns.schema import held_frequencies, same_frequency
 from copol.support import progress
 from copol.support.config import BadKey
 from copol.support.errors import listing
+from copol.support.text import storable
 from copol.support.units import format_frequency
 
 #: Two samples of one direction may differ by this share of the largest field.
@@ -47,7 +48,7 @@ def load(sources: Sources, options: ImportOptions) -> Loaded:
     by_file = not sources.manifests and len(options.ports or ()) == len(names)
     groups: dict[str, list[Entry]] = defaultdict(list)
     for name, entry in zip(options.ports or () if by_file else names, sources.entries, strict=True):
-        groups[str(name)].append(entry)
+        groups[storable(str(name))].append(entry)
     ports: dict[str, list[Pattern]] = defaultdict(list)
     with progress.task("Reading patterns", len(groups)) as advance:
         for name, entries in groups.items():

@@ -1,8 +1,8 @@
 """Datasets on disk: netCDF4 with real and imaginary parts apart, so that any tool reads them."""
 
 import os
-from collections.abc import Callable, Hashable, Mapping
-from contextlib import closing, suppress
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from threading import Lock
 from typing import Any, Literal
@@ -14,7 +14,7 @@ import xarray as xr
 from copol.patterns.schema import FORMAT_VERSION, validated
 from copol.support.errors import InputError
 from copol.support.files import atomic_path
-from copol.support.text import read_bytes
+from copol.support.text import read_bytes, storable
 
 Migration = Callable[[xr.Dataset], xr.Dataset]
 
@@ -46,7 +46,8 @@ def write_dataset(
             stored = stored.drop_vars([name])
             stored[f"{name}{_REAL}"] = (variable.dims, variable.values.real, variable.attrs)
             stored[f"{name}{_IMAGINARY}"] = (variable.dims, variable.values.imag, variable.attrs)
-    stored.attrs = {**dataset.attrs, "format": f"copol {kind}", "format_version": version}
+    attrs = {key: storable(v) if isinstance(v, str) else v for key, v in dataset.attrs.items()}
+    stored.attrs = {**attrs, "format": f"copol {kind}", "format_version": version}
     # The checksum makes a damaged file fail, where it could otherwise give wrong numbers.
     packed = {"zlib": True, "complevel": 1, "shuffle": True, "fletcher32": True}
     encoding = {
@@ -61,10 +62,21 @@ def write_dataset(
             raise InputError(f"netCDF cannot hold this dataset: {error}", file=path) from None
 
 
+class _File(netCDF4.Dataset):
+    """Latin-1 hands on a path's own bytes, also those that the locale cannot decode."""
+
+    def filepath(self, encoding: str | None = "latin-1") -> str:
+        return super().filepath(encoding)
+
+
 def _opened(path: str | os.PathLike[str], mode: Literal["r", "w"]) -> netCDF4.Dataset:
-    # Latin-1 hands on the name's own bytes, also those that the locale cannot decode.
-    name = os.fsencode(Path(path).absolute()).decode("latin-1")
-    return netCDF4.Dataset(name, mode, encoding="latin-1")
+    return _File(os.fsencode(Path(path).absolute()).decode("latin-1"), mode, encoding="latin-1")
+
+
+@contextmanager
+def _reading(path: str | os.PathLike[str]) -> Iterator[xr.Dataset]:
+    with _LIBRARY, closing(xr.backends.NetCDF4DataStore(_opened(path, "r"))) as store:
+        yield xr.open_dataset(store, engine="store")
 
 
 def _write(dataset: xr.Dataset, path: Path, encoding: Mapping[Hashable, Any]) -> None:
@@ -123,8 +135,8 @@ def read_dataset(
             else "Make one with 'copol synthesize'",
         )
     try:
-        with _LIBRARY, closing(xr.backends.NetCDF4DataStore(_opened(path, "r"))) as store:
-            dataset = xr.open_dataset(store, engine="store").load().drop_encoding()
+        with _reading(path) as lazy:
+            dataset = lazy.load().drop_encoding()
         dataset.set_close(None)
         stored_version = int(dataset.attrs["format_version"])
     except (OSError, RuntimeError, ValueError, KeyError, AttributeError) as error:
@@ -157,7 +169,7 @@ def _join_complex(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def _no_single_array(path: str | os.PathLike[str]) -> InputError:
-    with xr.open_dataset(path, engine="netcdf4") as sweep:
+    with _reading(path) as sweep:
         if "file" not in sweep:
             return _damaged(path)
         first = Path(path).parent / str(sweep["file"].values.flat[0])

@@ -69,6 +69,11 @@ def decode(data: bytes, path: str | os.PathLike[str]) -> str:
     return text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
 
 
+def storable(text: str) -> str:
+    """Text that UTF-8 can hold, though it has a file name that the locale could not decode."""
+    return text.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")
+
+
 def code_page_doubt(path: str | os.PathLike[str], names: Iterable[str]) -> CodePageDoubt | None:
     """What to tell the user, if `names` from this file depend on the code page taken for it."""
     foreign = [name for name in names if not name.isascii()]

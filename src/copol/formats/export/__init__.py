@@ -1,24 +1,41 @@
-"""Writing arrays and weights for other programs."""
+"""Writing arrays and weights for other programs.
 
-from collections.abc import Callable
+Writers are named here and loaded on first use, so that `copol --help` can list them at once.
+"""
+
+from dataclasses import dataclass
 from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
 
-import xarray as xr
 
-from copol.formats.export import network, patterns, weights
+@dataclass(frozen=True)
+class Exporter:
+    #: `module:function` in this package. It takes an array or an `Excitation`, and a path.
+    writer: str
+    #: Of its output. `{ports}` stands for their number.
+    suffix: str
+    #: It fills a folder with a file for each port, and returns the files.
+    folder: bool = False
+    #: What it uses of an `Excitation` besides the weights: `array`, `feeds`.
+    uses: tuple[str, ...] = ()
 
-#: `--to` value: writer, and the suffix of its output ("" for a folder). Each returns its files.
-ARRAY_FORMATS: dict[str, tuple[Callable[[xr.Dataset, Path], list[Path]], str]] = {
-    "ffd": (patterns.write_ffd, ""),
-    "ffs": (patterns.write_ffs, ""),
-    "cut": (patterns.write_cut, ""),
-    "csv": (patterns.write_csv, ".csv"),
-    "touchstone": (network.write_touchstone, ".s{ports}p"),
+    def write(self, content: Any, path: Path) -> list[Path]:
+        return resolve_name(f"{__name__}.{self.writer}")(content, path) or [path]
+
+
+#: By the value of `--to`.
+ARRAY_FORMATS = {
+    "ffd": Exporter("patterns:write_ffd", ".ffd", folder=True),
+    "ffs": Exporter("patterns:write_ffs", ".ffs", folder=True),
+    "cut": Exporter("patterns:write_cut", ".cut", folder=True),
+    "csv": Exporter("patterns:write_csv", ".csv"),
+    "touchstone": Exporter("network:write_touchstone", ".s{ports}p"),
 }
-WEIGHT_FORMATS: dict[str, tuple[Callable[[weights.Excitation, Path], None], str]] = {
-    "csv": (weights.write_csv, ".csv"),
-    "mat": (weights.write_mat, ".mat"),
-    "hfss": (weights.write_hfss_modal, ".csv"),
-    "hfss-terminal": (weights.write_hfss_terminal, ".csv"),
-    "nec": (weights.write_nec, ".nec"),
+WEIGHT_FORMATS = {
+    "csv": Exporter("weights:write_csv", ".csv"),
+    "mat": Exporter("weights:write_mat", ".mat"),
+    "hfss": Exporter("weights:write_hfss_modal", ".csv"),
+    "hfss-terminal": Exporter("weights:write_hfss_terminal", ".csv", uses=("array",)),
+    "nec": Exporter("weights:write_nec", ".nec", uses=("array", "feeds")),
 }

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from copol.patterns.schema import port_names
-from copol.support.errors import InputError
+from copol.support.errors import InputError, warn
 from copol.support.files import write_text
 
 
@@ -41,6 +41,7 @@ def touchstone_text(array: xr.Dataset) -> str:
     return "\n".join(lines + ["[End]"] * per_port) + "\n"
 
 
-def write_touchstone(array: xr.Dataset, path: Path) -> list[Path]:
+def write_touchstone(array: xr.Dataset, path: Path) -> None:
     write_text(path, touchstone_text(array))
-    return [path]
+    if path.suffix.lower() not in (suffix := f".s{array.sizes['port']}p", ".ts"):
+        warn(f"most programs take the number of ports from the name, which should end in {suffix}.")

@@ -1,9 +1,7 @@
 """Embedded patterns as HFSS .ffd, CST .ffs, TICRA .cut and CSV, each about its port's position."""
 
-import csv
-import io
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -18,15 +16,9 @@ from copol.patterns.power import radiated_power
 from copol.patterns.schema import is_absolute, port_names
 from copol.support import progress
 from copol.support.errors import InputError, listing, warn
-from copol.support.files import atomic_path, spreadsheet_text, write_text
+from copol.support.files import atomic_path, csv_text, spreadsheet_text, write_set, write_text
 
 _USE_CSV = "Export it as csv, which holds any grid and gaps"
-
-
-def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows(rows)
-    return stream.getvalue()
 
 
 def _rows(*columns: np.ndarray, separator: str = " ") -> str:
@@ -90,15 +82,15 @@ def _write_set(
             file=output,
             hint="Name another folder",
         )
-    # Until the new index is there, a set that was left half rewritten does not read as whole.
-    (output / list(extras)[-1]).unlink(missing_ok=True)
-    with progress.task("Writing patterns", count) as advance:
+
+    def texts(advance: progress.Advance) -> Iterator[tuple[str, str]]:
         for port, name in enumerate(names):
-            write_text(output / name, text_of(port))
+            yield name, text_of(port)
             advance()
-    for name, text in extras.items():
-        write_text(output / name, text)
-    return [output / name for name in (*names, *extras)]
+        yield from extras.items()
+
+    with progress.task("Writing patterns", count) as advance:
+        return write_set(output, texts(advance))
 
 
 def _powers(array: xr.Dataset) -> dict[str, Real]:
@@ -204,7 +196,7 @@ def write_cut(array: xr.Dataset, output: Path) -> list[Path]:
     return _write_set(array, output, ".cut", text_of, _positions_table(array))
 
 
-def write_csv(array: xr.Dataset, output: Path) -> list[Path]:
+def write_csv(array: xr.Dataset, output: Path) -> None:
     """A row for each frequency, port and direction. A gap is an empty cell."""
     absolute = is_absolute(array)
     held = [name for name in ("e_theta", "e_phi") if not np.isnan(array[name].values).all()]
@@ -225,4 +217,3 @@ def write_csv(array: xr.Dataset, output: Path) -> list[Path]:
                 ]
                 rows = _rows(*angles, *fields, separator=",").replace("nan", "")
                 stream.writelines(f"{start},{row}\n" for row in rows.splitlines())
-    return [output]

@@ -8,13 +8,12 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from copol.formats.export.patterns import csv_text
 from copol.patterns.constants import Complex
 from copol.patterns.provenance import Provenance
 from copol.patterns.schema import frequency_index, port_names
 from copol.patterns.terminations import port_currents, port_voltages
 from copol.support.errors import InputError, listing
-from copol.support.files import atomic_path, spreadsheet_text, write_text
+from copol.support.files import atomic_path, csv_text, spreadsheet_text, write_text
 
 
 @dataclass(frozen=True)

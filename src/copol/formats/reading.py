@@ -1,0 +1,40 @@
+"""`copol.read`."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+import xarray as xr
+
+from copol.formats.assembly import assemble
+from copol.formats.options import ImportOptions
+from copol.formats.sources import find_sources
+from copol.patterns.checks import warn_about
+from copol.support.config import Document
+from copol.support.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def read(paths: PathLike | Iterable[PathLike], frequency: Any = None, **options: Any) -> xr.Dataset:
+    """The array in another program's files, whose format is recognised by content.
+
+    `paths` is a file, a folder, a glob or a list of them. `frequency` picks one or several of
+    the files' frequencies, or gives those of files that name none. The other keywords say what
+    the files do not: `ports`, `positions`, `phase_reference`, `incident_power`, `level`,
+    `distance`, `time_convention`, `touchstone`, `termination`, `source_amplitude`, `z0`,
+    `ground`, `calibration`, `smoothing`, `columns` and `az_el` (see docs/importing.md).
+
+    Failed physical checks and gaps in the data are issued as `CopolWarning`.
+    """
+    given = list(paths) if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
+    if not given or not all(isinstance(path, str | os.PathLike) and str(path) for path in given):
+        raise InputError(f"expected a path, a glob or a list of them, not {paths!r:.60}")
+    names = [os.fspath(path) for path in given]
+    document = Document.load({"frequency": frequency, **options})
+    stated = document.validate(ImportOptions)
+    array: xr.Dataset = document.checked(
+        lambda: assemble(find_sources(names, stated, document.locate), stated)
+    )
+    warn_about(array)
+    return array
