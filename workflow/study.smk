@@ -1,13 +1,11 @@
-# The rules of a copol study. Each calls one function of copol/study/jobs.py.
+# The rules of a copol study. Each runs one step of copol/study/steps/, which also knows the inputs
+# and foresees the cost.
 
 
 include: "rules/common.smk"
-include: "rules/elements.smk"
 include: "rules/arrays.smk"
-include: "rules/families.smk"
 include: "rules/designs.smk"
-include: "rules/evaluations.smk"
-include: "rules/index.smk"
+include: "rules/summaries.smk"
 
 
 report: "report/study.rst"

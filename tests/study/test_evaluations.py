@@ -9,7 +9,7 @@ import pytest
 import copol
 from copol.patterns.comparison import compare_arrays
 from copol.study.examples.synthetic_range import port_errors
-from copol.study.plan import Selection, Study
+from copol.study.plan import Study
 from tests.cli.running import copol as command
 from tests.cli.running import write
 
@@ -50,8 +50,7 @@ def test_the_example_loses_its_sidelobes_and_wins_them_back():
 
     assert "Nothing to do" in command("run", FILE.stem).out
     write(FILE, FILE.read_text("utf-8") + "domain: {cut: 0, theta: [-60, 60]}\n")
-    study = Study()
-    assert (study.has_design("low_sidelobes"), study.has_evaluation(FILE.stem)) == (True, False)
+    assert [step.rule for step in Study().select([]) if not step.is_current] == ["evaluate"]
     planned = command("run", "-n")
     assert "evaluate" in planned.out + planned.err
     assert "synthesize" not in planned.out + planned.err
@@ -66,9 +65,11 @@ def test_the_synthetic_data_is_labelled_and_the_same_every_time():
 
 
 def test_an_evaluation_brings_what_it_needs_and_names_its_faults():
-    needed = Selection(("simulated", "synthetic_range"), ("low_sidelobes",), (FILE.stem,))
-    assert Study().select([FILE.stem]) == needed
-    assert Study().select(["low_sidelobes"]) == Selection(("simulated",), ("low_sidelobes",))
+    def needed(target):
+        return {step.name for step in Study().select([target])}
+
+    assert needed(FILE.stem) == {"simulated", "synthetic_range", "low_sidelobes", FILE.stem}
+    assert needed("low_sidelobes") == {"simulated", "low_sidelobes"}
     both = "design: low_sidelobes\narray: simulated\n"
     for text, message in (
         ("array: simulated\n", "design: is missing"),

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from copol.study import jobs, outlines
+from copol.study import outlines
 from copol.study.plan import Study
+from copol.study.steps import Array, ArrayPart, Design
 from copol.support.errors import CopolError
 from tests.cli.running import copol, write
 from tests.study.conftest import SPECIFICATION
@@ -52,7 +53,7 @@ def test_a_missing_data_file_is_named(empty_study):
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
-        (["esay"], "no design or array 'esay'. Did you mean 'easy'?"),
+        (["esay"], "no design, array or paper 'esay'. Did you mean 'easy'?"),
         (["--corse=2"], "unexpected argument '--corse=2'"),
         (["--cores", "many"], "cores"),
         (["-d", "nowhere"], "nowhere: no such folder"),
@@ -68,18 +69,18 @@ def test_wrong_arguments_get_one_line(empty_study, arguments, expected):
 def test_files_that_editors_leave_are_no_designs(empty_study):
     for name in ("._easy.yaml", "easy.yaml~", "notes.txt"):
         write(f"synthesis/{name}", "not: [yaml")
-    assert Study().select([]).designs == ("easy", "impossible")
+    assert list(Study().specification_files) == ["easy", "impossible"]
 
 
 def test_parts_of_a_model_that_changed_during_the_run_are_not_mixed(empty_study):
-    planned = Study().part_fingerprint("slow")
+    planned = Study().step(Array, "slow").part_fingerprint
     for part in ("p1", "p2"):
-        jobs.simulate_part("slow", planned, part)
+        Study().step(ArrayPart, "slow", planned, part).make()
     write("data/spacing {m}.txt", "0.6")
     with pytest.raises(CopolError, match="changed during the run"):
-        jobs.simulate_part("slow", planned, "p2")
+        Study().step(ArrayPart, "slow", planned, "p2").make()
     with pytest.raises(CopolError, match="changed during the run"):
-        jobs.simulate("slow")
+        Study().step(Array, "slow").make()
 
 
 def test_only_changed_specifications_are_parsed_again(empty_study, monkeypatch):
@@ -92,4 +93,4 @@ def test_only_changed_specifications_are_parsed_again(empty_study, monkeypatch):
     second.validate()
     assert parsed == ["impossible"]
     assert second.array_of("impossible") == "quick"
-    assert second.design_fingerprint("easy") == first.design_fingerprint("easy")
+    assert second.step(Design, "easy").fingerprint == first.step(Design, "easy").fingerprint

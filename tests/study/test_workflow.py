@@ -14,10 +14,15 @@ import pytest
 
 from copol.study.lock import study_lock
 from copol.study.plan import Study
+from copol.study.steps import Design
 from tests.cli.running import copol, write
 from tests.study.conftest import SPECIFICATION
 
-WHOLE_SLOW_ARRAY = {"Array slow", "Report on array slow", "Design impossible", "Index"}
+EASY = {"Design easy", "Report on design easy", "Index"}
+WHOLE_SLOW_ARRAY = {
+    *("Array slow", "Report on array slow"),
+    *("Design impossible", "Report on design impossible", "Index"),
+}
 
 
 def due(*targets):
@@ -48,7 +53,8 @@ def test_a_run_makes_everything_and_gives_each_verdict(first_run):
     assert calls() == [
         "array quick",
         "array slow p1 1 p2 1",  # in order, and each with one BLAS thread
-        *("design easy", "design impossible", "index", "part p1", "part p2"),
+        *("design easy", "design impossible", "index", "page easy", "page impossible"),
+        *("part p1", "part p2"),
     ]
     for name, status in (("easy", "optimal"), ("impossible", "infeasible")):
         metrics = json.loads(Path(f"results/designs/{name}/metrics.json").read_text())
@@ -75,7 +81,7 @@ def test_editing_a_specification_reruns_that_design_and_the_index(first_run):
     calls()
     edit("synthesis/easy.yaml", "-10", "-11")
     assert copol("run").code == 0
-    assert calls() == ["design easy", "index"]
+    assert calls() == ["design easy", "index", "page easy"]
     assert due() == set()
 
 
@@ -106,9 +112,39 @@ def test_a_new_description_does_not_repeat_the_long_runs(first_run):
     assert due() == WHOLE_SLOW_ARRAY
 
 
+def test_a_copy_whose_files_have_any_times_is_up_to_date(first_run):
+    shutil.rmtree(".snakemake")
+    for number, folder in enumerate(("designs", "arrays", "parts")):
+        for path in Path("results", folder).rglob("*"):
+            os.utime(path, (1e9 + number, 1e9 + number))
+    os.utime("results/index.html", (1e8, 1e8))
+    assert due() == set()
+    shutil.rmtree("results/parts")
+    assert due() == set()
+
+
+def test_an_array_that_comes_out_anew_with_other_bytes_outdates_its_designs(first_run):
+    """As after an engine's update. The design is not among the targets of the forced run."""
+    write("new-engine-version", "")
+    assert copol("run", "-f", "quick").code == 0
+    assert listed()["designs"] == ["impossible"]
+    assert due() == EASY
+
+
+def test_a_new_plot_style_draws_again_and_solves_nothing(first_run):
+    write("style.mplstyle", "font.size: 9\n")
+    calls()
+    assert copol("run").code == 0
+    assert calls() == ["index", "page easy", "page impossible"]
+    write("style.mplstyle", "# For slides.\nfont.size : 9\n")
+    assert due() == set()
+    write("style.mplstyle", "font.sise: 9\n")
+    assert "style.mplstyle:1: font.sise" in copol("run").err
+
+
 def test_a_deleted_file_is_made_again(first_run):
     Path("results/designs/easy/weights.csv").unlink()
-    assert due() == {"Design easy", "Index"}
+    assert due() == EASY
 
 
 def test_a_deleted_specification_leaves_the_index(first_run):
@@ -117,14 +153,14 @@ def test_a_deleted_specification_leaves_the_index(first_run):
 
 
 def test_force_acts_on_the_targets(first_run):
-    assert due("-f", "easy") == {"Design easy", "Index"}
+    assert due("-f", "easy") == EASY
 
 
 def test_targets_are_names_patterns_or_files(empty_study):
     array = {"Array quick", "Report on array quick", "Index"}
     assert due("quick") == array
     for target in ("easy", "e*", "synthesis/easy.yaml"):
-        assert due(target) == {*array, "Design easy"}
+        assert due(target) == {*array, *EASY}
     assert due("results/arrays/quick.nc") == {"Array quick"}
 
 
@@ -160,9 +196,10 @@ def test_failed_designs_do_not_stop_the_others(first_run):
     assert "Traceback" not in outcome.err
     assert "Traceback" in Path("results/logs/synthesize/easy.log").read_text()
     assert "easy: No result." in outcome.out
-    assert Study().has_design("impossible")
+    assert not any(Path("results/designs/easy").glob("*"))
+    assert Study().step(Design, "impossible").is_current
     assert listed()["designs"] == ["impossible"]
-    assert due() == {"Design easy", "Index"}
+    assert due() == EASY
 
 
 def test_bad_input_that_only_a_job_can_see_exits_with_2(first_run):
@@ -197,7 +234,7 @@ def kill_while_hanging(step, until=lambda: True, with_signal=signal.SIGKILL):
 
 def test_ctrl_c_is_no_error(first_run):
     edit("synthesis/easy.yaml", "-10", "-11")
-    code, messages = kill_while_hanging("report", with_signal=signal.SIGINT)
+    code, messages = kill_while_hanging("design", with_signal=signal.SIGINT)
     assert code == 130
     assert messages == "Stopping. The next 'copol run' goes on with what is left.\n"
     assert listed()["designs"] == ["impossible"]
@@ -221,10 +258,10 @@ def test_a_killed_simulation_resumes_with_the_parts_that_are_left(first_run):
 
 def test_a_design_killed_after_its_last_file_is_no_result(first_run):
     edit("synthesis/easy.yaml", "-10", "-11")
-    kill_while_hanging("report")
+    kill_while_hanging("design")
     shutil.rmtree(".snakemake")
-    assert Path("results/designs/easy/report.html").exists()
-    assert due() == {"Design easy", "Index"}
+    assert Path("results/designs/easy/metrics.json").exists()
+    assert due() == EASY
 
 
 def test_a_second_run_at_the_same_time_is_refused(empty_study):

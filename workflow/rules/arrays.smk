@@ -1,30 +1,92 @@
+rule characterize:
+    """The scattering matrix of one element, which every layout of that element shares."""
+    input:
+        steps.characterize.input,
+    output:
+        "results/elements/{name,[0-9a-f]+}.nc",
+    log:
+        "results/logs/characterize/{name}.log",
+    threads: steps.characterize.threads
+    resources:
+        mem_mb=steps.characterize.mem_mb,
+        runtime=steps.characterize.runtime,
+        lanes=1,
+    priority: steps.characterize.priority
+    group:
+        steps.characterize.group
+    conda:
+        "../envs/jobs.yaml"
+    message:
+        "Element {wildcards.name}"
+    shell:
+        "copol job -- characterize {wildcards.name:q} > {log:q} 2>&1"
+
+
 rule simulate_part:
     """One long run of a model, such as one driven port in openEMS."""
     input:
-        inputs.part,
+        steps.simulate_part.input,
     output:
         "results/parts/{name}/{fingerprint}/{part}",
     log:
         "results/logs/parts/{name}/{fingerprint}/{part}.log",
-    threads: 1
+    threads: steps.simulate_part.threads
+    resources:
+        mem_mb=steps.simulate_part.mem_mb,
+        runtime=steps.simulate_part.runtime,
+        lanes=1,
+    priority: steps.simulate_part.priority
+    group:
+        steps.simulate_part.group
     conda:
         "../envs/jobs.yaml"
     message:
         "Array {wildcards.name}, {wildcards.part}"
     shell:
-        "copol job -- simulate_part {wildcards.name:q} {wildcards.fingerprint} {wildcards.part:q}"
+        "copol job -- simulate_part {wildcards.name:q} {wildcards.fingerprint:q} {wildcards.part:q}"
         " > {log:q} 2>&1"
 
 
-rule simulate:
-    """Simulate or import an array, or put it together from its parts."""
+rule simulate_member:
+    """One array of a model that sweeps its keys."""
     input:
-        inputs.array,
+        steps.simulate_member.input,
+    output:
+        "results/arrays/{name}/{fingerprint}.nc",
+    log:
+        "results/logs/simulate/{name}/{fingerprint}.log",
+    threads: steps.simulate_member.threads
+    resources:
+        mem_mb=steps.simulate_member.mem_mb,
+        runtime=steps.simulate_member.runtime,
+        lanes=1,
+    priority: steps.simulate_member.priority
+    group:
+        steps.simulate_member.group
+    conda:
+        "../envs/jobs.yaml"
+    message:
+        "Array {wildcards.name}, member {wildcards.fingerprint:.6}"
+    shell:
+        "copol job -- simulate_member {wildcards.name:q} {wildcards.fingerprint:q} > {log:q} 2>&1"
+
+
+rule simulate:
+    """Simulate or import an array, put it together from its parts, or gather a sweep."""
+    input:
+        steps.simulate.input,
     output:
         "results/arrays/{name}.nc",
     log:
         "results/logs/simulate/{name}.log",
-    threads: 1
+    threads: steps.simulate.threads
+    resources:
+        mem_mb=steps.simulate.mem_mb,
+        runtime=steps.simulate.runtime,
+        lanes=1,
+    priority: steps.simulate.priority
+    group:
+        steps.simulate.group
     conda:
         "../envs/jobs.yaml"
     message:
@@ -36,7 +98,7 @@ rule simulate:
 rule describe:
     """The page that shows an array."""
     input:
-        "results/arrays/{name}.nc",
+        steps.describe.input,
     output:
         report(
             "results/arrays/{name}.html",
@@ -46,7 +108,14 @@ rule describe:
         ),
     log:
         "results/logs/describe/{name}.log",
-    threads: 1
+    threads: steps.describe.threads
+    resources:
+        mem_mb=steps.describe.mem_mb,
+        runtime=steps.describe.runtime,
+        lanes=1,
+    priority: steps.describe.priority
+    group:
+        steps.describe.group
     conda:
         "../envs/jobs.yaml"
     message:

@@ -1,15 +1,19 @@
-import shlex
-import sys
-
-from copol.study.rule_inputs import RuleInputs, keep_names_literal
+from copol.study.quoting import keep_names_literal, quote_job_commands
+from copol.study.rules import Rules
+from copol.study.workers import shell_function
 
 keep_names_literal(workflow.pathvars)
-inputs = RuleInputs(config.get("targets", []), planning=workflow.is_main_process)
+quote_job_commands()
+steps = Rules(workflow, config.get("targets", []))
 
 # Jobs run in the environment that holds this copol, whether or not it is on the PATH. Its path
 # stays out of the rules' text, where a change would make Snakemake simulate everything again.
-_python = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
-shell.prefix(f'set -euo pipefail; copol() ( exec {_python} -P -m copol "$@" ); ')
+shell.prefix(f"set -euo pipefail; {shell_function()}; ".replace("{", "{{").replace("}", "}}"))
+
+
+# A profile that allows one lane has the jobs of a group run one after the other, on one core.
+resource_scopes:
+    lanes="local",
 
 
 wildcard_constraints:

@@ -1,7 +1,8 @@
-"""`copol job`, which the workflow's rules call, and the log that it leaves for `copol run`."""
+"""The commands that the workflow calls, and the log that a job leaves for `copol run`."""
 
 import re
 import sys
+import time
 import traceback
 from contextlib import suppress
 from pathlib import Path
@@ -15,15 +16,38 @@ _EXIT_CODE = re.compile(r"^exit code (\d)$", re.MULTILINE)
 
 def command(arguments: list[str]) -> None:
     """Run one job of the study in this folder. Not for use by hand."""
-    from copol.study.jobs import JOBS
+    from copol.study.plan import Study
+    from copol.study.steps import STEPS
 
+    start = time.monotonic()
     try:
-        JOBS[arguments[0]](*arguments[1:])
+        Study().step(STEPS[arguments[0]], *arguments[1:]).make()
     except Exception as error:
         if not isinstance(error, CopolError):
             traceback.print_exc()
         print(f"exit code {exit_code(error)}", file=sys.stderr)
         raise
+    # The result is whole, even if the disk has no room left for this line.
+    with suppress(OSError):
+        print(_usage(time.monotonic() - start), flush=True)
+
+
+def _usage(seconds: float) -> str:
+    import resource  # not on Windows, where the other commands work
+
+    used = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    cpu = sum(one.ru_utime + one.ru_stime for one in used)
+    peak = sum(one.ru_maxrss for one in used) * (1 if sys.platform == "darwin" else 1024)
+    now = time.strftime("%Y-%m-%d %H:%M:%S")
+    return f"done at {now} after {seconds:.2f} s, with {cpu:.2f} s of CPU and {peak / 1e6:.0f} MB"
+
+
+def workers(descriptor: int) -> None:
+    """Serve the jobs of one `copol run`. Not for use by hand."""
+    from copol.cli import main
+    from copol.study.workers import serve
+
+    serve(descriptor, main)
 
 
 def read_log(path: Path | None) -> tuple[list[tuple[str, str]], int]:

@@ -1,6 +1,6 @@
 """`copol run`."""
 
-import json
+import shutil
 import time
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,13 +10,13 @@ from copol.cli import messages
 from copol.cli.bars import make_bars
 from copol.cli.job import read_log
 from copol.cli.messages import labelled, plain, say
-from copol.study import layout
+from copol.cli.run_summary import announce, summarize
 from copol.support.errors import CopolError
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
 
-    from copol.study.runner import Job, Run
+    from copol.study.watching import Job
 
 
 def command(
@@ -24,7 +24,7 @@ def command(
         list[str] | None,
         typer.Argument(
             metavar="TARGET",
-            help="Names of designs or arrays, in which * stands for any text. Default: all.",
+            help="Names of designs, arrays or papers, where * stands for any text. Default: all.",
         ),
     ] = None,
 ) -> None:
@@ -32,14 +32,12 @@ def command(
 
     Every option goes to Snakemake. Useful ones: -n shows what would run, --cores N sets how many
     jobs run at once, -f runs the targets again, -F runs all that they need again, -d DIR runs the
-    study in DIR, and -p shows Snakemake's own output.
+    study in DIR, --profile slurm runs it on a cluster, and -p shows Snakemake's own output.
     """
     from copol.study.runner import Run
 
     run = Run(arguments or [])
-    for name in run.selection.arrays:
-        if not run.study.has_array(name) and (cost := run.study.model(name).estimate()):
-            messages.stderr().print(plain(f"Array {name}: {cost}"))
+    announce(run)
     if run.is_query:
         raise typer.Exit(0 if run.answer_query() else messages.FAILED)
     bars = make_bars()
@@ -50,10 +48,11 @@ def command(
     if display.is_stopped:
         raise typer.Exit(messages.INTERRUPTED)
     if not succeeded and not display.exit_codes:
-        raise CopolError("\n".join(display.complaints) or "Snakemake failed. See .snakemake/log.")
+        cause = _full_disk() or "\n".join(display.complaints)
+        raise CopolError(cause or "Snakemake failed. See .snakemake/log.")
     if not display.jobs:
         say("Nothing to do: every result is up to date.")
-    _summarize(run)
+    summarize(run)
     if display.exit_codes:
         raise typer.Exit(min(display.exit_codes))
 
@@ -73,8 +72,8 @@ class _Display:
         self._seen: set[str] = set()
 
     def planned(self, jobs: int) -> None:
-        self.jobs = jobs
-        self._bars.update(self._all, description="Jobs", total=jobs)
+        self.jobs = max(self.jobs, self._ended + jobs)
+        self._bars.update(self._all, description="Jobs", total=self.jobs)
 
     def started(self, job: "Job") -> None:
         task = self._bars.add_task(plain(job.description).plain, total=None)
@@ -99,8 +98,12 @@ class _Display:
         if failed:
             self.exit_codes.append(code)
             if not any(label == "error" for label, _ in logged):
-                where = job.log or "the newest file in .snakemake/log"
-                show(labelled("error", f"The job was killed or left no result. See {where}."))
+                show(labelled("error", _silent_failure(job)))
+
+    def postponed(self, job: "Job") -> None:
+        self._bars.remove_task(self._running.pop(job)[0])
+        if not self.is_stopped:
+            self._bars.console.print(plain(f"{job.description}: to be tried again", "yellow"))
 
     def stopping(self) -> None:
         self.is_stopped = True
@@ -110,28 +113,15 @@ class _Display:
         self.complaints.append(message)
 
 
-def _summarize(run: "Run") -> None:
-    for name in run.selection.designs:
-        say()
-        title = plain(f"{name}: ", "bold")
-        if run.study.has_design(name):
-            report = layout.design_result(name).path
-            metrics = json.loads(report.with_name("metrics.json").read_text("utf-8"))
-            say(title, messages.verdict(metrics["status"], metrics["verdict"]))
-            for note in messages.cautions(metrics):
-                say(plain(f"  {note}", "yellow"))
-            say(f"  {report}")
-        else:
-            say(title, plain("No result.", "red"))
-    for name in run.selection.evaluations:
-        say()
-        title, report = plain(f"{name}: ", "bold"), layout.evaluation_result(name).path
-        if run.study.has_evaluation(name):
-            found = json.loads(report.with_name("evaluation.json").read_text("utf-8"))
-            say(title, messages.verdict(found["kept"]["status"], found["verdict"]))
-            say(f"  {report}")
-        else:
-            say(title, plain("No result.", "red"))
-    if layout.INDEX.exists():
-        say()
-        say(f"All reports: {layout.INDEX}")
+def _silent_failure(job: "Job") -> str:
+    log = f"{job.log} and " if job.log else ""
+    return _full_disk() or (
+        f"The job was killed or left no result. See {log}the newest file in .snakemake/log."
+    )
+
+
+def _full_disk() -> str | None:
+    """A full disk has no room for the message that would say so."""
+    if shutil.disk_usage(".").free < 2**20:
+        return "The disk is full. Make room and run again; what is finished is kept."
+    return None

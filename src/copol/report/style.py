@@ -92,15 +92,16 @@ _ONE_AT_A_TIME = threading.RLock()
 @contextmanager
 def own_style(path: str | os.PathLike[str] | None) -> Iterator[None]:
     """In here, `styled` lays this style file over copol's style."""
-    token = _OWN.set(None if path is None else _read(path))
+    texts = {} if path is None else _read(path)
+    token = _OWN.set({key: _value(key, text) for key, text in texts.items()})
     try:
         yield
     finally:
         _OWN.reset(token)
 
 
-def check_style(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """The file's settings. Raises an `InputError` for its first fault; warns of a missing font."""
+def check_style(path: str | os.PathLike[str]) -> dict[str, str]:
+    """Its settings as text. Raises an `InputError` for its first fault; warns of a missing font."""
     with own_style(path), styled():
         try:
             findfont(FontProperties(), fallback_to_default=False)
@@ -150,8 +151,8 @@ def restyle_lines(axes: Axes) -> None:
             line.set_color(colour)
 
 
-def _read(path: str | os.PathLike[str]) -> dict[str, Any]:
-    settings: dict[str, Any] = {}
+def _read(path: str | os.PathLike[str]) -> dict[str, str]:
+    settings: dict[str, str] = {}
     for number, line in enumerate(read_text(path).split("\n"), 1):
         setting = _SETTING.match(line)
         if not (setting and setting[0].strip()):
@@ -163,9 +164,8 @@ def _read(path: str | os.PathLike[str]) -> dict[str, Any]:
         try:
             if key.lower() in settings:
                 raise InputError("is given twice", hint="Remove one")
-            settings[key.lower()] = _value(
-                key.lower(), re.sub(r"""^(["'])([^"']*)\1$""", r"\2", value)
-            )
+            settings[key.lower()] = re.sub(r"""^(["'])([^"']*)\1$""", r"\2", value)
+            _value(key.lower(), settings[key.lower()])
         except InputError as fault:
             raise InputError(
                 fault.cause, file=path, line=number, key=key, hint=fault.hint

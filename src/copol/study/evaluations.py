@@ -11,7 +11,7 @@ from copol.synthesis.specification import load_specification
 
 
 @dataclass(frozen=True)
-class Evaluation:
+class EvaluationFile:
     design: str
     array: str
     #: What replaces keys of the design's specification.
@@ -20,7 +20,7 @@ class Evaluation:
 
 def load_evaluation(
     path: Path, designs: Mapping[str, Path], arrays: Mapping[str, Path]
-) -> Evaluation:
+) -> EvaluationFile:
     from copol.synthesis.evaluation import changed_specification
 
     document = Document.load(path)
@@ -31,7 +31,7 @@ def load_evaluation(
     changed = changed_specification(own.document.data, changes)
     if own.members is not None or load_specification(changed).members is not None:
         raise document.error("design", "a family cannot be evaluated", "Keep to a single design")
-    return Evaluation(design, array, changes)
+    return EvaluationFile(design, array, changes)
 
 
 def _named(document: Document, key: str, files: Mapping[str, Path], folder: Path) -> str:

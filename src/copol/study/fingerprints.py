@@ -1,97 +1,82 @@
-"""Whether a result is up to date, judged by content and never by file times.
+"""The record of what each result was made from, by which results are judged, never by file times.
 
-A fingerprint is a hash of all that a result depends on. A job stores the fingerprint of what it
-read, as its last act. The result is current if that equals the fingerprint of today's inputs.
+A fingerprint is a hash of all that a result depends on. A job stores its record as its last act.
 """
 
 import hashlib
 import json
-import secrets
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import shutil
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from copol.study.layout import RESULTS, STATE, Result
-from copol.support.config import Document
-from copol.support.errors import InputError
+from copol.study.layout import RECORDS, RESULTS
 from copol.support.files import sha256, write_text
-
-if TYPE_CHECKING:
-    from copol.em_models import LoadedModel
-
-_STORE = RESULTS / ".fingerprints"
 
 
 def digest(*values: Any) -> str:
     return hashlib.sha256(json.dumps(values, default=repr).encode()).hexdigest()[:24]
 
 
-def of_parts(model: "LoadedModel") -> str:
-    """Leaves the description out, so that rewording it does not cost hours of simulation."""
-    keys = {k: v for k, v in model.document.data.items() if str(k).lower() != "description"}
-    return digest(keys, [(path.name, _content(path)) for path in model.input_files()])
+def without(data: Mapping[Any, Any], *keys: str) -> dict[Any, Any]:
+    return {key: value for key, value in data.items() if str(key).lower() not in keys}
 
 
-def of_array(model: "LoadedModel", parts: str) -> str:
-    return digest(parts, model.model.description)
+@dataclass(frozen=True)
+class Record:
+    fingerprint: str
+    #: The SHA-256 of each file that the job wrote, by its path in results/.
+    files: dict[str, str]
+    #: The `content` of each result that the job read, by the path of its first file.
+    read: dict[str, str]
+
+    @property
+    def content(self) -> str:
+        return digest(self.files)
+
+    def altered(self) -> list[Path]:
+        """The files that are gone, or no longer as they were written."""
+        paths = {RESULTS / name: known for name, known in self.files.items()}
+        return [p for p, known in paths.items() if not p.is_file() or sha256(p) != known]
 
 
-def of_specification(specification: Document) -> str:
-    return digest(specification.data)
+def name_of(result: Path) -> str:
+    return result.relative_to(RESULTS).as_posix()
 
 
-def of_members(specification: Document) -> str:
-    """Leaves out what only the report reads, so that rewording it solves nothing again."""
-    unread = ("description", "published")
-    return digest({k: v for k, v in specification.data.items() if str(k).lower() not in unread})
+def hashes(outputs: Iterable[Path]) -> dict[str, str]:
+    """Of these files, and of those in these folders."""
+    files = (file for path in outputs for file in (path, *path.rglob("[!.]*")) if file.is_file())
+    return dict(sorted((name_of(file), sha256(file)) for file in files))
 
 
-def of_design(specification: str, array: str | None) -> str:
-    return digest(specification, array)
-
-
-def of_evaluation(changes: Document, design: str | None, array: str | None) -> str:
-    return digest(changes.data, design, array)
-
-
-def of_index(title: str, listed: Mapping[str, str]) -> str:
-    return digest(title, sorted(listed.items()))
-
-
-def _content(path: Path) -> str:
+def load(result: Path) -> Record | None:
     try:
-        return sha256(path)
-    except OSError as error:
-        raise InputError(
-            f"cannot be read ({error.strerror})", file=path, hint="Check the path"
-        ) from None
-
-
-def stored(result: Result) -> str | None:
-    """The fingerprint that `result` was made from. None unless it is there, and whole."""
-    try:
-        fingerprint = (_STORE / result.key).read_text("ascii", "replace").strip()
-    except OSError:
+        return Record(**json.loads(_file(result).read_bytes()))
+    except (OSError, ValueError, TypeError):
         return None
-    return fingerprint if all(file.exists() for file in result.files) else None
 
 
-@contextmanager
-def making(result: Result, fingerprint: str) -> Iterator[None]:
-    """`result` counts as made only if the block comes to its end."""
-    (_STORE / result.key).unlink(missing_ok=True)
-    yield
-    write_text(_STORE / result.key, f"{fingerprint}\n")
+def store(result: Path, record: Record) -> None:
+    write_text(_file(result), json.dumps(asdict(record), indent=1) + "\n")
 
 
-def trigger(result: Result, fire: bool) -> Path:
-    """A file to give the job as an input. Firing it makes Snakemake run the job again.
+def withdraw(result: Path) -> None:
+    _file(result).unlink(missing_ok=True)
 
-    Snakemake does so when an input is newer than the output and also has another checksum.
-    """
-    path = STATE / "triggers" / result.key
-    if fire or not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(secrets.token_hex(8))
-    return path
+
+def remove_all_but(folder: Path, fingerprints: Collection[str]) -> None:
+    """Delete the files and folders that are named after other fingerprints, and their records."""
+    for home in (RECORDS / name_of(folder), folder):
+        for path in home.glob("[0-9a-f]" * len(digest()) + "*"):
+            if path.name.partition(".")[0] in fingerprints:
+                continue
+            if path.is_dir():
+                shutil.rmtree(path, ignore_errors=True)
+            else:
+                path.unlink(missing_ok=True)
+
+
+def _file(result: Path) -> Path:
+    return RECORDS / f"{name_of(result)}.json"

@@ -1,40 +1,29 @@
-"""Reading and validating a study, and deciding what in it is due."""
+"""Reading and validating a study, and finding the steps that its targets ask for."""
 
+import time
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from copol.em_models import LoadedModel, load_model
 from copol.study import fingerprints, layout
-from copol.study.evaluations import Evaluation, load_evaluation
-from copol.study.layout import (
-    EVALUATIONS,
-    MODELS,
-    SPECIFICATIONS,
-    Result,
-    array_result,
-    design_result,
-    evaluation_result,
-)
-from copol.study.outlines import Outline, Outlines
+from copol.study.layout import EVALUATIONS, MODELS, PAPERS, SPECIFICATIONS, STYLE
+from copol.study.outlines import Outline, outline
+from copol.study.remembered import Remembered
+from copol.study.steps import Array, ArrayPage, Design, DesignPage, Evaluation, Paper, Step
+from copol.study.steps.arrays import Simulation
 from copol.support.config import Document
 from copol.support.errors import InputError, did_you_mean
+from copol.support.files import sha256
 
 T = TypeVar("T")
+S = TypeVar("S", bound=Step)
 _MOST_ERRORS_SHOWN = 10
-
-
-@dataclass(frozen=True)
-class Selection:
-    """The names of some arrays, designs and evaluations."""
-
-    arrays: tuple[str, ...] = ()
-    designs: tuple[str, ...] = ()
-    evaluations: tuple[str, ...] = ()
+_PAGES: dict[type[Step], type[Step]] = {Array: ArrayPage, Design: DesignPage}
+#: A smaller data file is hashed each time.
+_BYTES_WORTH_REMEMBERING = 10**7
 
 
 class Study:
@@ -44,10 +33,10 @@ class Study:
         self.title = Path.cwd().name
         self._models: dict[str, LoadedModel] = {}
         self._designs: dict[str, Outline] = {}
-        self._evaluations: dict[str, Evaluation] = {}
-        self._outlines = Outlines()
-        self._part_fingerprints: dict[str, str] = {}
-        self._checked: set[str] = set()
+        self._hashes: dict[Path, str] = {}
+        self._steps: dict[tuple[Any, ...], Any] = {}
+        self._checked: set[Step] = set()
+        self._known_outlines, self._known_hashes = Remembered("outlines"), Remembered("hashes")
 
     @cached_property
     def model_files(self) -> dict[str, Path]:
@@ -61,10 +50,28 @@ class Study:
     def evaluation_files(self) -> dict[str, Path]:
         return layout.yaml_files(EVALUATIONS)
 
+    @cached_property
+    def paper_files(self) -> dict[str, Path]:
+        return layout.yaml_files(PAPERS)
+
     @property
-    def named_files(self) -> tuple[dict[str, Path], ...]:
-        """In the order of a `Selection`."""
-        return self.model_files, self.specification_files, self.evaluation_files
+    def named_files(self) -> dict[type[Step], dict[str, Path]]:
+        """By the kind of step that such a file stands for."""
+        return {
+            Array: self.model_files,
+            Design: self.specification_files,
+            Evaluation: self.evaluation_files,
+            Paper: self.paper_files,
+        }
+
+    @cached_property
+    def style(self) -> str | None:
+        """A fingerprint of the settings in the plot style file. None if there is no such file."""
+        if not STYLE.exists():
+            return None
+        from copol.report.style import check_style
+
+        return fingerprints.digest(check_style(STYLE))
 
     def validate(self) -> None:
         """Check the keys and values of every file, but not yet whether it can run here."""
@@ -74,152 +81,112 @@ class Study:
                 file=Path.cwd(),
                 hint="Change to a study's folder, or make one with 'copol init FOLDER'",
             )
-        with self._outlines.kept_on_disk():
-            errors = _errors(self.array_of, self.specification_files)
-        # An evaluation of a faulty design would only repeat its error.
-        errors = errors or _errors(self.evaluation, self.evaluation_files)
-        _raise_all(_errors(self.model, self.model_files) + errors)
+        errors = _errors(self.model, self.model_files)
+        errors += _errors(self.array_of, self.specification_files)
+        self._known_outlines.save()
+        # An evaluation or paper with a faulty design would only repeat its error.
+        errors = errors or _errors(lambda step: step.needs(), self._named(Evaluation, Paper))
+        _raise_all(errors + _errors(lambda _: self.style, [STYLE]))
+
+    def step(self, kind: type[S], *words: str) -> S:
+        if (kind, *words) not in self._steps:
+            self._steps[kind, *words] = kind(self, *words)
+        found: S = self._steps[kind, *words]
+        return found
 
     def model(self, name: str) -> LoadedModel:
         if name not in self._models:
             self._models[name] = load_model(_file(name, self.model_files, MODELS), check=False)
         return self._models[name]
 
-    def _outline(self, design: str) -> Outline:
+    def outline(self, design: str) -> Outline:
         if design not in self._designs:
             path = _file(design, self.specification_files, SPECIFICATIONS)
-            self._designs[design] = self._outlines.of(path)
+            self._designs[design] = outline(path, self._known_outlines)
         return self._designs[design]
 
     def array_of(self, design: str) -> str:
-        name, arrays = self._outline(design).array, self.model_files
+        name, arrays = self.outline(design).array, self.model_files
         if name in arrays:
             return str(name)
         hint = did_you_mean(name or "", arrays) if arrays else f"Add a model file to {MODELS}/"
         cause = f"there is no array '{name}' in {MODELS}/" if name else "is missing"
         raise Document.load(self.specification_files[design]).error("array", cause, hint)
 
-    def evaluation(self, name: str) -> Evaluation:
-        if name not in self._evaluations:
-            path = _file(name, self.evaluation_files, EVALUATIONS)
-            found = load_evaluation(path, self.specification_files, self.model_files)
-            self._evaluations[name] = found
-        return self._evaluations[name]
+    def hash_of(self, data_file: Path) -> str:
+        if data_file not in self._hashes:
+            try:
+                self._hashes[data_file] = self._hash(data_file)
+            except OSError as error:
+                cause = f"cannot be read ({error.strerror})"
+                raise InputError(cause, file=data_file, hint="Check the path") from None
+        return self._hashes[data_file]
 
-    def match(self, target: str) -> Selection:
-        """What a name, a pattern with `*`, or the path of a YAML file stands for."""
+    def _hash(self, path: Path) -> str:
+        """Every job asks again. The system sets ctime at each write, and nobody can set it back."""
+        found = path.stat()
+        if found.st_size < _BYTES_WORTH_REMEMBERING or time.time() - found.st_ctime < 3:
+            return sha256(path)
+        key = repr((str(path), found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns))
+        return str(self._known_hashes.get(key, lambda: sha256(path)))
 
-        def named(files: dict[str, Path]) -> tuple[str, ...]:
-            if target in files or Path(target) in files.values():
-                return tuple(n for n, path in files.items() if target == n or Path(target) == path)
-            return tuple(name for name in files if "*" in target and fnmatchcase(name, target))
+    def match(self, target: str) -> list[Step]:
+        """What the name or path of a YAML file stands for, or a pattern of either with `*`."""
+        exact, alike = [], []
+        for kind, files in self.named_files.items():
+            for name, path in files.items():
+                if target == name or ("/" in target and Path(target) == path):
+                    exact.append(self.step(kind, name))
+                elif "*" in target and fnmatchcase(str(path) if "/" in target else name, target):
+                    alike.append(self.step(kind, name))
+        if not exact and not alike:
+            names = [name for files in self.named_files.values() for name in files]
+            cause = f"this study has no design, array or paper '{target}'"
+            raise InputError(cause, hint=did_you_mean(target, names))
+        return exact or alike
 
-        found = Selection(*map(named, self.named_files))
-        if found == Selection():
-            raise InputError(
-                f"this study has no design or array '{target}'",
-                hint=did_you_mean(
-                    target, [*self.specification_files, *self.model_files, *self.evaluation_files]
-                ),
-            )
-        return found
+    def everything(self) -> list[Step]:
+        """The step of each YAML file, and the pages. No file has to be valid for this."""
+        return self.with_pages(self._named(*self.named_files))
 
-    def select(self, targets: Sequence[str]) -> Selection:
-        """What `targets` name, with the designs and arrays that those need. Everything if none."""
-        if not targets:
-            return Selection(*map(tuple, self.named_files))
-        matches = [self.match(target) for target in targets]
-        evaluations = {name for match in matches for name in match.evaluations}
-        designs = {name for match in matches for name in match.designs}
-        designs |= {self.evaluation(name).design for name in evaluations}
-        arrays = {name for match in matches for name in match.arrays}
-        arrays |= {*map(self.array_of, designs), *(self.evaluation(n).array for n in evaluations)}
-        return Selection(*(tuple(sorted(names)) for names in (arrays, designs, evaluations)))
+    def select(self, targets: Sequence[str]) -> list[Step]:
+        """What `targets` name or else everything, with what that needs, and with the pages.
 
-    def check(self, arrays: Iterable[str]) -> None:
+        A step comes after those that it needs.
+        """
+        named = [step for target in targets for step in self.match(target)]
+        found: dict[Step, None] = {}
+
+        def add(step: Step) -> None:
+            if step not in found:
+                for need in step.needs():
+                    add(need)
+                found[step] = None
+
+        for step in named or self._named(*self.named_files):
+            add(step)
+        return self.with_pages(found)
+
+    def check(self, steps: Iterable[Step]) -> None:
         """Refuse arrays that are due but cannot be made here, for want of an engine or a file."""
 
-        def check_one(name: str) -> None:
-            if name not in self._checked and not self.has_array(name):
-                load_model(self.model(name).document)
-            self._checked.add(name)
+        def check_one(step: Step) -> None:
+            is_simulated = isinstance(step, Simulation) and not step.needs()
+            if step not in self._checked and is_simulated and not step.is_current:
+                step.checked()  # type: ignore[attr-defined]
+            self._checked.add(step)
 
-        _raise_all(_errors(check_one, arrays))
+        errors = _errors(check_one, steps)
+        self._known_hashes.save()
+        # The members of a sweep often share a fault.
+        _raise_all(list({str(error): error for error in errors}.values()))
 
-    def part_fingerprint(self, array: str) -> str:
-        if array not in self._part_fingerprints:
-            self._part_fingerprints[array] = fingerprints.of_parts(self.model(array))
-        return self._part_fingerprints[array]
+    def _named(self, *kinds: type[Step]) -> list[Step]:
+        return [self.step(kind, name) for kind in kinds for name in self.named_files[kind]]
 
-    def element_key(self, array: str) -> str | None:
-        loaded = self.model(array)
-        key: str | None = loaded.document.checked(lambda: loaded.model.element_key(loaded.document))
-        return key
-
-    def array_with_element(self, key: str) -> str:
-        """The first that has it. Files that need mending are left to their own jobs."""
-        for name in self.model_files:
-            with suppress(InputError):
-                if self.element_key(name) == key:
-                    return name
-        raise InputError(
-            "no model has this element", file=layout.element_file(key), hint="Run again"
-        )
-
-    def part_files(self, array: str) -> list[Path]:
-        if key := self.element_key(array):
-            return [layout.element_file(key)]
-        fingerprint = self.part_fingerprint(array)
-        return [layout.part_file(array, fingerprint, part) for part in self.model(array).parts()]
-
-    def array_fingerprint(self, name: str) -> str:
-        return fingerprints.of_array(self.model(name), self.part_fingerprint(name))
-
-    def design_fingerprint(self, name: str) -> str:
-        array = self.array_fingerprint(self.array_of(name))
-        return fingerprints.of_design(self._outline(name).fingerprint, array)
-
-    def member_files(self, design: str) -> list[Path]:
-        """One for each part of a family, and none for a single design."""
-        outline, parts = self._outline(design), range(1, self._outline(design).parts + 1)
-        array = self.array_fingerprint(self.array_of(design)) if parts else None
-        fingerprint = fingerprints.of_design(outline.members, array)
-        return [layout.members_file(design, fingerprint, part) for part in parts]
-
-    def evaluation_fingerprint(self, name: str) -> str:
-        found = self.evaluation(name)
-        design, array = self.design_fingerprint(found.design), self.array_fingerprint(found.array)
-        return fingerprints.of_evaluation(found.changes, design, array)
-
-    def has_array(self, name: str) -> bool:
-        """Whether the stored array comes from the study's files as they are now."""
-        return fingerprints.stored(array_result(name)) == self.array_fingerprint(name)
-
-    def has_design(self, name: str) -> bool:
-        return fingerprints.stored(design_result(name)) == self.design_fingerprint(name)
-
-    def has_evaluation(self, name: str) -> bool:
-        return fingerprints.stored(evaluation_result(name)) == self.evaluation_fingerprint(name)
-
-    def has_index(self, selection: Selection) -> bool:
-        """Whether the stored index will still be right once `selection` is up to date."""
-        listed = self.stored_fingerprints()
-        listed |= {array_result(n).key: self.array_fingerprint(n) for n in selection.arrays}
-        listed |= {design_result(n).key: self.design_fingerprint(n) for n in selection.designs}
-        for name in selection.evaluations:
-            listed[evaluation_result(name).key] = self.evaluation_fingerprint(name)
-        return fingerprints.stored(layout.INDEX_RESULT) == fingerprints.of_index(self.title, listed)
-
-    def stored_fingerprints(self) -> dict[str, str]:
-        """Of every result that exists, by its key."""
-        return {r.key: found for r in self.results() if (found := fingerprints.stored(r))}
-
-    def results(self) -> list[Result]:
-        return [
-            *map(array_result, self.model_files),
-            *map(design_result, self.specification_files),
-            *map(evaluation_result, self.evaluation_files),
-        ]
+    def with_pages(self, steps: Iterable[Step]) -> list[Step]:
+        found = list(steps)
+        return found + [self.step(_PAGES[type(s)], s.name) for s in found if type(s) in _PAGES]
 
 
 def _file(name: str, files: dict[str, Path], folder: Path) -> Path:

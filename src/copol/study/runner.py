@@ -1,23 +1,22 @@
-"""Starting Snakemake on the study in the current folder, and following what it does."""
+"""Starting Snakemake on the study in the current folder."""
 
 import io
-import json
-import logging
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stderr
-from dataclasses import dataclass
+from collections.abc import Sequence
+from contextlib import ExitStack, redirect_stderr
 from pathlib import Path
-from typing import Any, Protocol
 
 from snakemake import cli as snakemake_cli
-from snakemake.exceptions import CliException
-from snakemake.logging import logger as snakemake_logger
 
-from copol.study import TEMPLATE, WORKFLOW, layout, rule_inputs
+from copol.study import layout, resources
 from copol.study.lock import study_lock
-from copol.study.plan import Selection, Study
-from copol.support.errors import InputError
+from copol.study.options import is_local, parse
+from copol.study.plan import Study
+from copol.study.quoting import refuse_on_a_cluster
+from copol.study.rules import Handover, handovers
+from copol.study.steps import Step
+from copol.study.watching import Observer, Watcher
+from copol.study.workers import warm_start
 
 #: Options with which Snakemake runs no job, so that what it prints is what the user wants.
 _QUERIES = (
@@ -26,162 +25,75 @@ _QUERIES = (
     *("list_input_changes", "list_params_changes", "archive", "unlock", "cleanup_metadata"),
     *("delete_all_output", "delete_temp_output", "print_compilation"),
 )
-#: All that Snakemake shows of Ctrl-C and of SIGTERM.
-_STOP_NOTICES = ("Terminating processes on user request", "Will exit after finishing")
-
-
-@dataclass(frozen=True)
-class Job:
-    description: str
-    log: Path | None
-
-
-class Watcher(Protocol):
-    def planned(self, jobs: int) -> None: ...
-    def started(self, job: Job) -> None: ...
-    def ended(self, job: Job, failed: bool) -> None: ...
-    def stopping(self) -> None: ...
-    def complained(self, message: str) -> None:
-        """Snakemake itself reported an error."""
 
 
 class Run:
     """One `copol run`: its arguments parsed, and the study validated."""
 
     def __init__(self, arguments: Sequence[str]) -> None:
-        self._parser, self._options = _parse(list(arguments))
+        self._parser, self._options = parse(list(arguments))
         options = self._options
-        self.study = Study()
-        self.study.validate()
+        self._study = Study()
+        self._study.validate()
         self.is_query = any(getattr(options, name, None) for name in _QUERIES)
         self.is_verbose = bool(options.verbose or options.printshellcmds)
+        #: None on a cluster.
+        self.cores: int | None = (options.cores or options.jobs) if is_local(options) else None
 
-        names = [target for target in options.targets if not self._is_for_snakemake(target)]
-        others = [target for target in options.targets if target not in names]
-        #: Empty if only files or rules were asked for, which Snakemake resolves.
-        self.selection = Selection() if others and not names else self.study.select(names)
-        self.study.check(self.selection.arrays)
-        if names:
-            options.targets = [*others, *self._files(names), os.fspath(layout.INDEX)]
-            options.config = [
-                *(options.config or []),
-                f"targets={json.dumps(names, ensure_ascii=False)}",
-            ]
+        self._names = [t for t in options.targets if not self._is_for_snakemake(t)]
+        self._others = [target for target in options.targets if target not in self._names]
+        selection = self.selection(self._study)
+        self._study.check(selection)
+        if not is_local(options):
+            for step in selection:
+                refuse_on_a_cluster(step.name)
+        #: The steps that will run, as far as copol can tell before Snakemake has planned.
+        self.due = resources.with_parts(selection, forced=options.forceall)
+        if self._names:
+            options.targets = [*self._others, *self._files(), os.fspath(layout.INDEX)]
+
+    def selection(self, study: Study) -> list[Step]:
+        """Empty if only files or rules were asked for, which Snakemake resolves."""
+        return [] if self._others and not self._names else study.select(self._names)
 
     def _is_for_snakemake(self, target: str) -> bool:
         """Whether `target` is a file to make or a rule, and not the name of a design or array."""
-        if any(target in files for files in self.study.named_files):
+        if any(target in files for files in self._study.named_files.values()):
             return False
         snakefile = Path(self._options.snakefile)
         rules = snakefile.read_text("utf-8", "replace") if snakefile.is_file() else ""
         is_file = "/" in target and not target.lower().endswith((".yaml", ".yml"))
         return is_file or f"rule {target}:" in rules
 
-    def _files(self, names: list[str]) -> list[str]:
-        """One file for each thing named, which is what `--force` acts on."""
-        results: list[layout.Result] = []
-        for match in map(self.study.match, names):
-            results += map(layout.array_result, match.arrays)
-            results += map(layout.design_result, match.designs)
-            results += map(layout.evaluation_result, match.evaluations)
-        return [os.fspath(result.path) for result in results]
+    def _files(self) -> list[str]:
+        """One file for each job of the things named, which is what `--force` acts on."""
+        steps = [step for name in self._names for step in self._study.match(name)]
+        return [os.fspath(step.path) for step in self._study.with_pages(steps)]
 
     def answer_query(self) -> bool:
-        return self._start()
+        return self._start(self._study, groups=True)
 
     def execute(self, watcher: Watcher) -> bool:
         """Run every job that is due. False if one failed, or if the run was stopped."""
-        with study_lock(), _watched_by(watcher):
-            if self.is_verbose:
-                return self._start()
-            # Snakemake keeps the same text in .snakemake/log.
-            with redirect_stderr(io.StringIO()):
-                return self._start()
+        options = self._options
+        with ExitStack() as stack:
+            stack.enter_context(study_lock())
+            if is_local(options):
+                stack.enter_context(warm_start())
+            if not self.is_verbose:
+                # Snakemake keeps the same text in .snakemake/log.
+                stack.enter_context(redirect_stderr(io.StringIO()))
+            first = Observer(watcher, 1 + (options.retries or 0))
+            with first.listening():
+                succeeded = self._start(self._study, groups=True)
+            if succeeded or first.is_stopped or is_local(options):
+                return succeeded
+            # A group fails or waits as a whole, so what is left gets a turn job by job.
+            options.omit_from = [*(options.omit_from or ()), *(j.outputs[0] for j in first.failed)]
+            options.force = options.forceall = options.forcerun = None
+            with Observer(watcher, 1 + (options.retries or 0)).listening():
+                return self._start(Study(), groups=False) and not first.failed
 
-    def _start(self) -> bool:
-        rule_inputs.validated[Path.cwd()] = self.study
+    def _start(self, study: Study, groups: bool) -> bool:
+        handovers[Path.cwd()] = Handover(study, self._names, groups)
         return bool(snakemake_cli.args_to_api(self._options, self._parser))
-
-
-def _parse(arguments: list[str]) -> tuple[Any, Any]:
-    """Snakemake's parser and options, with copol's defaults. Moves to the study's folder."""
-    given, unknown = _checked(snakemake_cli.get_argument_parser().parse_known_args, arguments)
-    if unknown:
-        raise InputError(
-            f"unexpected argument '{unknown[0]}'",
-            hint="Keep the targets together; 'snakemake --help' lists the options",
-        )
-    if not given.profile:
-        arguments = ["--profile=local", *arguments]
-    parser, options = _checked(snakemake_cli.parse_args, _with_shipped_profiles(arguments))
-    if options.snakefile:
-        options.snakefile = Path(options.snakefile).absolute()
-    if options.directory:
-        try:
-            os.chdir(options.directory)
-        except OSError:
-            raise InputError("no such folder", file=options.directory) from None
-        options.directory = None
-    if not options.snakefile:
-        own = Path("Snakefile")
-        options.snakefile = own if own.is_file() else TEMPLATE / own
-    if options.cores is None and options.jobs is None:
-        options.cores = snakemake_cli.parse_cores("all")
-    options.nolock = options.keep_going = options.rerun_incomplete = True
-    return parser, options
-
-
-def _checked(parse: Any, arguments: list[str]) -> Any:
-    """argparse answers a mistake with pages of usage. Keep its last line."""
-    with redirect_stderr(io.StringIO()) as printed:
-        try:
-            return parse(arguments)
-        except CliException as error:
-            print(error.msg, file=printed)
-        except SystemExit as stop:
-            if not stop.code:
-                raise
-    cause = printed.getvalue().strip().splitlines()[-1].split("rror: ", 1)[-1]
-    raise InputError(cause, hint="'snakemake --help' lists the options")
-
-
-def _with_shipped_profiles(arguments: list[str]) -> list[str]:
-    """`--profile NAME` may name one of copol's profiles."""
-    shipped = {path.name: path for path in (WORKFLOW / "profiles").iterdir()}
-    resolved = []
-    for before, argument in zip(["", *arguments], arguments, strict=False):
-        flag = "--profile=" if argument.startswith("--profile=") else ""
-        name = argument.removeprefix(flag)
-        is_shipped = (flag or before == "--profile") and name in shipped
-        resolved.append(f"{flag}{shipped[name]}" if is_shipped else argument)
-    return resolved
-
-
-@contextmanager
-def _watched_by(watcher: Watcher) -> Iterator[None]:
-    running: dict[int, Job] = {}
-
-    def observe(record: logging.LogRecord) -> bool:
-        event, fields = getattr(record, "event", None), vars(record)
-        if event == "run_info" and "stats" in fields:
-            watcher.planned(fields["stats"]["total"] - fields["stats"].get("all", 0))
-        elif event == "job_info" and fields["rule_name"] != "all":
-            log = Path(fields["log"][0]) if fields["log"] else None
-            running[fields["jobid"]] = job = Job(fields["rule_msg"] or fields["rule_name"], log)
-            watcher.started(job)
-        elif event == "job_finished" and fields["job_id"] in running:
-            watcher.ended(running.pop(fields["job_id"]), failed=False)
-        elif event == "job_error" and fields["jobid"] in running:
-            watcher.ended(running.pop(fields["jobid"]), failed=True)
-        elif str(record.msg).startswith(_STOP_NOTICES):
-            watcher.stopping()
-        elif record.levelno >= logging.ERROR:
-            watcher.complained(record.getMessage())
-        return True
-
-    # A filter, because Snakemake drops its logger's handlers when it starts.
-    snakemake_logger.addFilter(observe)
-    try:
-        yield
-    finally:
-        snakemake_logger.removeFilter(observe)

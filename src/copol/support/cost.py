@@ -25,3 +25,9 @@ class ArraySize(NamedTuple):
     directions: int
     #: Half the array's largest extent, in its shortest wavelength.
     radius: float
+
+
+def duration(seconds: float) -> str:
+    """To two digits, in the unit that suits."""
+    unit, scale = ("s", 1) if seconds < 90 else ("min", 60) if seconds <= 5400 else ("h", 3600)
+    return f"{float(f'{seconds / scale:.2g}'):,g} {unit}"

@@ -1,19 +1,17 @@
 """A quick engine with parts, and quick reports, for tests of the workflow itself.
 
-A test steers them with files in the study: `hang-PART`, `hang-report`, `fail-NAME` and
-`not-installed`. Each call is noted in `calls`.
+A test steers them with files in the study: `hang-PART`, `hang-design`, `fail-NAME`,
+`new-engine-version` and `not-installed`. Each call is noted in `calls`.
 """
 
 import json
 import os
-import sys
 import time
 from pathlib import Path
-from types import ModuleType
 
 import numpy as np
 
-from copol import em_models
+from copol import em_models, report
 from copol.em_models.engine import Model
 from copol.patterns.provenance import Provenance
 from copol.patterns.schema import make_array
@@ -70,7 +68,7 @@ class Staged(Model):
             phi=np.arange(0, 360, 10),
             provenance=Provenance("staged"),
             level="relative",
-            e_theta=1,
+            e_theta=2 if Path("new-engine-version").exists() else 1,
             e_phi=0,
             position=[[spacing * index, 0, 0] for index in range(4)],
         )
@@ -80,31 +78,31 @@ MODEL = Staged
 
 
 def write_design(array, design, folder, name):
-    note(f"design {name}")
-    if Path(f"fail-{name}").exists():
+    note(f"design {folder.name}")
+    if Path(f"fail-{folder.name}").exists():
         raise ZeroDivisionError("as told")
-    (folder / "figures").mkdir(exist_ok=True)
-    write_text(folder / "design.nc", "")
-    write_text(
-        folder / "weights.csv", repr(None if design.weights is None else design.weights.values)
-    )
+    design.save(folder / "design.nc")
+    write_text(folder / "weights.csv", repr(design.weights.values))
     write_text(folder / "metrics.json", json.dumps(design.metrics))
+    hang_if_told("design")
+
+
+def draw_design(array, design, folder, name):
+    note(f"page {name}")
+    (folder / "figures").mkdir(exist_ok=True)
     write_text(folder / "report.html", name)
-    hang_if_told("report")
 
 
 def write_array_report(array, path, name):
     write_text(path, name)
 
 
-def write_index(path, title, arrays, designs, evaluations):
+def write_index(path, title, arrays, designs, evaluations, papers):
     note("index")
     write_text(path, json.dumps({"arrays": list(arrays), "designs": list(designs)}))
 
 
 def install(setitem):
     setitem(em_models.ENGINES, "staged", __name__)
-    report = ModuleType("copol.report")
-    for writer in (write_design, write_array_report, write_index):
-        setattr(report, writer.__name__, writer)
-    setitem(sys.modules, report.__name__, report)
+    for writer in (write_design, draw_design, write_array_report, write_index):
+        setitem(vars(report), writer.__name__, writer)

@@ -11,7 +11,7 @@ from copol.em_models.openems.grid import Grid
 from copol.em_models.openems.scene import Scene
 from copol.em_models.openems.signals import Pulse
 from copol.patterns.constants import wavenumber
-from copol.support.cost import Cost
+from copol.support.cost import Cost, duration
 
 #: Seconds for one step of a cell, and of a cell in the absorber, on one AMD EPYC (Zen 3) core.
 _CELL_SECONDS, _ABSORBER_SECONDS = 12e-9, 60e-9
@@ -75,12 +75,7 @@ class Estimate:
         seconds += _START_SECONDS + grid.cells * _START_SECONDS_PER_CELL
         return cls(grid.cells, runs, float(runs * seconds), memory_for(grid.cells))
 
-    @property
-    def duration(self) -> str:
-        unit, scale = ("h", 3600) if self.seconds > 5400 else ("min", 60)
-        unit, scale = ("s", 1) if self.seconds < 90 else (unit, scale)
-        return f"{float(f'{self.seconds / scale:.2g}'):,g} {unit}"
-
     def __str__(self) -> str:
         runs = f"{self.runs} openEMS run{'s' * (self.runs > 1)} of {self.cells:,} cells"
-        return f"{runs}: about {self.duration} of one core, and {self.memory / 1e9:.1f} GB a run"
+        time = duration(self.seconds)
+        return f"{runs}: about {time} of one core, and {self.memory / 1e9:.1f} GB a run"

@@ -1,0 +1,79 @@
+"""What `copol run` says before its jobs, and after them."""
+
+import json
+from collections import Counter
+from typing import TYPE_CHECKING
+
+from copol.cli import messages
+from copol.cli.messages import plain, say
+from copol.study import layout
+from copol.support.cost import duration
+
+if TYPE_CHECKING:
+    from copol.study.runner import Run
+    from copol.study.steps import Step
+
+#: Of more designs than this, only those that need a look are listed.
+_MOST_LISTED = 40
+_SECONDS_WORTH_TELLING = 20
+
+
+def announce(run: "Run") -> None:
+    from copol.study import resources
+    from copol.study.steps.arrays import Simulation
+
+    show = messages.stderr().print
+    for step in run.due:
+        if isinstance(step, Simulation) and not step.needs() and (cost := step.model.estimate()):
+            show(plain(f"Array {step.title}: {cost}"))
+    seconds = resources.seconds(run.due, run.cores or 1)
+    if seconds >= _SECONDS_WORTH_TELLING:
+        cores = f"{run.cores} cores" if (run.cores or 1) > 1 else "one core"
+        takes = "This will take" if run.cores else "The jobs add up to"
+        show(plain(f"{takes} about {duration(seconds)} on {cores}.", "bold"))
+
+
+def summarize(run: "Run") -> None:
+    from copol.study.plan import Study
+    from copol.study.steps import Design, Evaluation, Paper
+
+    steps = run.selection(Study())
+    designs = [step for step in steps if isinstance(step, Design)]
+    statuses = Counter(map(_status, designs))
+    listed = designs
+    if len(designs) > _MOST_LISTED:
+        listed = [step for step in designs if not messages.is_met(_status(step))][:_MOST_LISTED]
+    for step in (*listed, *(step for step in steps if isinstance(step, Evaluation | Paper))):
+        say()
+        _describe(step)
+    if listed != designs:
+        counts = ", ".join(f"{n:,} {status.replace('_', ' ')}" for status, n in statuses.items())
+        say()
+        say(f"{len(designs):,} designs: {counts}.")
+    if layout.INDEX.exists():
+        say()
+        say(f"All reports: {layout.INDEX}")
+
+
+def _status(design: "Step") -> str:
+    if not design.is_current:
+        return "with no result"
+    return str(json.loads(design.path.with_name("metrics.json").read_bytes())["status"])
+
+
+def _describe(step: "Step") -> None:
+    title, report = plain(f"{step.name}: ", "bold"), step.path.with_name("report.html")
+    if not step.is_current:
+        say(title, plain("No result.", "red"))
+        return
+    if step.rule == "synthesize":
+        metrics = json.loads(report.with_name("metrics.json").read_bytes())
+        say(title, messages.verdict(metrics["status"], metrics["verdict"]))
+        for note in messages.cautions(metrics):
+            say(plain(f"  {note}", "yellow"))
+    elif step.rule == "evaluate":
+        found = json.loads(report.with_name("evaluation.json").read_bytes())
+        say(title, messages.verdict(found["kept"]["status"], found["verdict"]))
+    else:
+        say(title, "The paper's figures and tables.")
+    say(f"  {report if report.exists() else report.parent}")

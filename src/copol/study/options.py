@@ -1,0 +1,91 @@
+"""The arguments of `copol run`, which are Snakemake's."""
+
+import io
+import os
+import shutil
+import subprocess
+from contextlib import redirect_stderr
+from pathlib import Path
+from typing import Any
+
+from snakemake import cli as snakemake_cli
+from snakemake.exceptions import CliException
+
+from copol.study import TEMPLATE, WORKFLOW
+from copol.support.errors import InputError
+
+
+def parse(arguments: list[str]) -> tuple[Any, Any]:
+    """Snakemake's parser and options, with copol's defaults. Moves to the study's folder."""
+    given, unknown = _checked(snakemake_cli.get_argument_parser().parse_known_args, arguments)
+    if unknown:
+        raise InputError(
+            f"unexpected argument '{unknown[0]}'",
+            hint="Keep the targets together; 'snakemake --help' lists the options",
+        )
+    if not given.profile:
+        arguments = ["--profile=local", *arguments]
+    parser, options = _checked(snakemake_cli.parse_args, _with_shipped_profiles(arguments))
+    if options.snakefile:
+        options.snakefile = Path(options.snakefile).absolute()
+    if options.directory:
+        try:
+            os.chdir(options.directory)
+        except OSError:
+            raise InputError("no such folder", file=options.directory) from None
+        options.directory = None
+    if not options.snakefile:
+        own = Path("Snakefile")
+        options.snakefile = own if own.is_file() else TEMPLATE / own
+    if options.cores is None and options.jobs is None:
+        options.cores = snakemake_cli.parse_cores("all")
+    if is_local(options) and not options.resources:
+        # Large jobs then wait for each other.
+        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+        options.resources = parser.parse_args([f"--resources=mem_mb={memory // 10**6}"]).resources
+    if options.executor == "slurm":
+        _prepare_slurm(options)
+    options.nolock = options.keep_going = options.rerun_incomplete = True
+    return parser, options
+
+
+def is_local(options: Any) -> bool:
+    return options.executor in (None, "local")
+
+
+def _prepare_slurm(options: Any) -> None:
+    if not shutil.which("sbatch"):
+        raise InputError(
+            "there is no Slurm here: 'sbatch' was not found",
+            hint="Run this on the cluster's login node, or leave the profile out",
+        )
+    # On a cluster that keeps no accounts, the plugin would ask sacct for ever.
+    probe = ["sacct", "--noheader", "--allocations", "--starttime=now"]
+    if shutil.which("sacct") and subprocess.run(probe, capture_output=True, check=False).returncode:
+        options.slurm_status_command = "squeue"
+
+
+def _checked(parser: Any, arguments: list[str]) -> Any:
+    """argparse answers a mistake with pages of usage. Keep its last line."""
+    with redirect_stderr(io.StringIO()) as printed:
+        try:
+            return parser(arguments)
+        except CliException as error:
+            print(error.msg, file=printed)
+        except SystemExit as stop:
+            if not stop.code:
+                raise
+    cause = printed.getvalue().strip().splitlines()[-1].split("rror: ", 1)[-1]
+    raise InputError(cause, hint="'snakemake --help' lists the options")
+
+
+def _with_shipped_profiles(arguments: list[str]) -> list[str]:
+    """`--profile NAME` may name one of copol's profiles."""
+    shipped = {path.name: path for path in (WORKFLOW / "profiles").iterdir()}
+    resolved = []
+    for before, argument in zip(["", *arguments], arguments, strict=False):
+        flag = "--profile=" if argument.startswith("--profile=") else ""
+        name = argument.removeprefix(flag)
+        is_shipped = (flag or before == "--profile") and name in shipped
+        resolved.append(f"{flag}{shipped[name]}" if is_shipped else argument)
+    return resolved

@@ -1,0 +1,258 @@
+"""The steps from a model file to an array and its page."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+import copol
+from copol.em_models import LoadedModel, load_model
+from copol.em_models.sweep import ArrayFiles, gather, open_sweep, save_sweep
+from copol.study import fingerprints
+from copol.study.fingerprints import digest, without
+from copol.study.layout import RESULTS
+from copol.study.steps.base import Drawing, Step, changed
+from copol.support.cost import ArraySize, Cost
+from copol.support.errors import InputError
+
+T = TypeVar("T")
+_ARRAYS, _PARTS = RESULTS / "arrays", RESULTS / "parts"
+
+
+class Simulation(Step):
+    """One model made into one array."""
+
+    group = "arrays"
+
+    @property
+    @abstractmethod
+    def model(self) -> LoadedModel: ...
+
+    @cached_property
+    def size(self) -> ArraySize:
+        return _ask(self.model, self.model.model.size)
+
+    @cached_property
+    def element_key(self) -> str | None:
+        return _ask(self.model, self.model.model.element_key)
+
+    @cached_property
+    def part_fingerprint(self) -> str:
+        return _of_parts(self, self.model)
+
+    def sources(self) -> Sequence[Path]:
+        own = [] if self.model.members else self.model.input_files()
+        return [self.study.model_files[self.name], *own]
+
+    def parts(self) -> Sequence[Step]:
+        if key := self.element_key:
+            return [self.study.step(Element, key)]
+        words = self.name, self.part_fingerprint
+        return [self.study.step(ArrayPart, *words, part) for part in self.model.parts()]
+
+    def content(self) -> Any:
+        return self.part_fingerprint, self.model.model.description
+
+    def cost(self) -> Cost:
+        return _ask(self.model, self.model.model.cost)
+
+    def work(self) -> None:
+        finished = [part.path for part in self.parts()]
+        copol.save_array(self.checked().simulate(finished or None), self.path)
+
+    def checked(self) -> LoadedModel:
+        """The model, unless it cannot be made here for want of an engine or a file."""
+        return load_model(self.model.document)
+
+    @property
+    def title(self) -> str:
+        return self.name
+
+
+def _ask(loaded: LoadedModel, method: Callable[..., T], *arguments: Any) -> T:
+    """Call a method of the engine, and give its errors their file and line."""
+    answer: T = loaded.document.checked(lambda: method(loaded.document, *arguments))
+    return answer
+
+
+def _of_parts(step: Step, model: LoadedModel) -> str:
+    """Leaves the description out, so that rewording it does not cost hours of simulation."""
+    data = [(path.name, step.study.hash_of(path)) for path in model.input_files()]
+    return digest(without(model.document.data, "description"), data)
+
+
+class Array(Simulation):
+    """The array of a model file, or the summary of those that it sweeps."""
+
+    rule = "simulate"
+
+    @property
+    def model(self) -> LoadedModel:
+        return self.study.model(self.name)
+
+    @property
+    def is_swept(self) -> bool:
+        return self.model.members is not None
+
+    @cached_property
+    def member_models(self) -> list[tuple[str, LoadedModel]]:
+        """Each with its fingerprint, which a change to the other members leaves as it is."""
+        models = map(self.model.member, range(len(self.model.members or ())))
+        return [(digest(_of_parts(self, m), m.model.description), m) for m in models]
+
+    @cached_property
+    def simulations(self) -> Sequence[Simulation]:
+        """Its members in their order, or else itself."""
+        return [self.study.step(Member, self.name, key) for key, _ in self.member_models] or [self]
+
+    @property
+    def group(self) -> str | None:  # type: ignore[override]
+        # A group that held the summary could wait for a member that waits for the group.
+        return None if self.is_swept else Simulation.group
+
+    def files(self) -> Sequence[Path]:
+        return [_ARRAYS / f"{self.name}.nc"]
+
+    def needs(self) -> Sequence[Step]:
+        return self.simulations if self.is_swept else ()
+
+    def parts(self) -> Sequence[Step]:
+        return () if self.is_swept else super().parts()
+
+    def content(self) -> Any:
+        return self.model.document.data if self.is_swept else super().content()
+
+    def cost(self) -> Cost:
+        return self.reading_cost() if self.is_swept else super().cost()
+
+    def reading_cost(self) -> Cost:
+        """Of opening and checking its arrays, one after the other."""
+        samples = [s.size.ports * s.size.frequencies * s.size.directions for s in self.simulations]
+        return Cost(6e-7 * sum(samples), 200 * max(samples))
+
+    def work(self) -> None:
+        if self.is_swept:
+            members = [member.path for member in self.simulations]
+            save_sweep(gather(self.model, members, _ARRAYS), self.path)
+        else:
+            super().work()
+        current = {simulation.part_fingerprint for simulation in self.simulations}
+        fingerprints.remove_all_but(_PARTS / self.name, current)
+        fingerprints.remove_all_but(_ARRAYS / self.name, dict(self.member_models))
+
+    def open(self) -> Any:
+        """The array, or a sequence that opens each member when it is asked for."""
+        return ArrayFiles.of_sweep(self.path) if self.is_swept else copol.open_array(self.path)
+
+
+class Member(Simulation):
+    """One array of a sweep, named by its fingerprint."""
+
+    rule = "simulate_member"
+
+    @cached_property
+    def model(self) -> LoadedModel:
+        models = self.study.step(Array, self.name).member_models
+        if found := next((model for key, model in models if key == self.words[0]), None):
+            return found
+        raise changed(self.path)
+
+    @property
+    def title(self) -> str:
+        array = self.study.step(Array, self.name)
+        assert array.model.members is not None
+        return f"{self.name} with {array.model.members.describe(array.simulations.index(self))}"
+
+    def files(self) -> Sequence[Path]:
+        return [_ARRAYS / self.name / f"{self.words[0]}.nc"]
+
+
+class ArrayPart(Step):
+    """The fingerprint in its path keeps the parts of different versions of a model apart."""
+
+    rule, is_part = "simulate_part", True
+
+    @cached_property
+    def _whole(self) -> Simulation:
+        for simulation in self.study.step(Array, self.name).simulations:
+            if simulation.part_fingerprint == self.words[0]:
+                return simulation
+        raise changed(self.path)
+
+    def files(self) -> Sequence[Path]:
+        return [_PARTS.joinpath(self.name, *self.words)]
+
+    def sources(self) -> Sequence[Path]:
+        return self._whole.sources()
+
+    def content(self) -> Any:
+        return self.words
+
+    def cost(self) -> Cost:
+        loaded = self._whole.model
+        return _ask(loaded, loaded.model.part_cost, self.words[1])
+
+    def work(self) -> None:
+        self._whole.checked().run_part(self.words[1], self.path)
+
+
+class Element(Step):
+    """Named by its key. Models whose elements have the same key share it."""
+
+    rule, is_part = "characterize", True
+
+    @cached_property
+    def _user(self) -> Simulation:
+        """The first that has it. Files that need mending are left to their own jobs."""
+        for name in self.study.model_files:
+            with suppress(InputError):
+                for simulation in self.study.step(Array, name).simulations:
+                    if simulation.element_key == self.name:
+                        return simulation
+        raise changed(self.path)
+
+    def files(self) -> Sequence[Path]:
+        return [RESULTS / "elements" / f"{self.name}.nc"]
+
+    def sources(self) -> Sequence[Path]:
+        return self._user.sources()
+
+    def content(self) -> Any:
+        return self.name
+
+    def cost(self) -> Cost:
+        return _ask(self._user.model, self._user.model.model.part_cost, None)
+
+    def work(self) -> None:
+        _ask(self._user.model, self._user.model.model.characterize, self.path)
+
+
+class ArrayPage(Drawing):
+    rule, group = "describe", "pages"
+
+    @property
+    def array(self) -> Array:
+        return self.study.step(Array, self.name)
+
+    def files(self) -> Sequence[Path]:
+        suffixes = ("html", "csv") if self.array.is_swept else ("html",)
+        return [_ARRAYS / f"{self.name}.{suffix}" for suffix in suffixes]
+
+    def needs(self) -> Sequence[Step]:
+        return [self.array]
+
+    def cost(self) -> Cost:
+        reading = Cost() if self.array.is_swept else self.array.reading_cost()
+        return Cost(1.5 + 2 * reading.seconds, 1e8 + 2 * reading.memory)
+
+    def draw(self) -> None:
+        if self.array.is_swept:
+            from copol.report.sweep import write_sweep_report
+
+            write_sweep_report(open_sweep(self.array.path), self.path, self.name)
+        else:
+            from copol.report import write_array_report
+
+            write_array_report(self.array.open(), self.path, self.name)

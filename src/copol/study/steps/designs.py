@@ -1,0 +1,183 @@
+"""The steps from a specification to a design and its page."""
+
+import json
+import shutil
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import copol
+from copol.em_models.sweep import open_sweep
+from copol.study import fingerprints
+from copol.study.layout import RESULTS
+from copol.study.outlines import Outline
+from copol.study.steps.arrays import Array, Simulation
+from copol.study.steps.base import Drawing, Step, changed
+from copol.support.cost import Cost
+from copol.support.errors import InputError
+from copol.support.files import write_text
+from copol.support.text import read_bytes
+from copol.synthesis.cost import cost
+
+_DESIGNS, _MEMBERS = RESULTS / "designs", RESULTS / "members"
+
+
+class Design(Step):
+    """A single design, or a family put together from its parts."""
+
+    rule, group = "synthesize", "designs"
+
+    @cached_property
+    def outline(self) -> Outline:
+        return self.study.outline(self.name)
+
+    @cached_property
+    def array(self) -> Array:
+        return self.study.step(Array, self.study.array_of(self.name))
+
+    @property
+    def is_family(self) -> bool:
+        return self.outline.is_family or self.array.is_swept
+
+    @cached_property
+    def folder(self) -> Path:
+        return _DESIGNS / self.name
+
+    @cached_property
+    def arrays_by_fingerprint(self) -> dict[str, Simulation]:
+        """What names the parts on each of a family's arrays."""
+        return {self._part_fingerprint(array): array for array in self.array.simulations}
+
+    def _part_fingerprint(self, array: Simulation) -> str:
+        return fingerprints.digest(self.outline.solved, array.fingerprint)
+
+    def files(self) -> Sequence[Path]:
+        return [self.folder / name for name in ("design.nc", "metrics.json", "weights.csv")]
+
+    def extras(self) -> Sequence[Path]:
+        return [self.folder / n for n in ("members.csv", "rotations.csv", "turned_model.yaml")]
+
+    def sources(self) -> Sequence[Path]:
+        return [self.study.specification_files[self.name]]
+
+    def needs(self) -> Sequence[Step]:
+        return [self.array]
+
+    def parts(self) -> Sequence[Step]:
+        arrays = self.array.simulations if self.is_family else []
+        return [
+            self.study.step(DesignPart, self.name, self._part_fingerprint(array), str(number + 1))
+            for array in arrays
+            for number in range(len(self.outline.parts))
+        ]
+
+    def content(self) -> Any:
+        return self.outline.fingerprint
+
+    def cost(self) -> Cost:
+        if self.is_family:
+            return self.array.reading_cost()
+        return cost(self.outline.parts[0][1][0], self.array.size, member=False)
+
+    def work(self) -> None:
+        from copol.report import write_design, write_family
+
+        # If this job fails, nothing of the earlier design is left to pass for the new one.
+        self.study.step(DesignPage, self.name).remove()
+        for file in self.extras():
+            file.unlink(missing_ok=True)
+        array, specification = self.array.open(), self.sources()[0]
+        if not self.is_family:
+            write_design(array, copol.synthesize(array, specification), self.folder, None)
+        else:
+            from copol.synthesis.families import run
+
+            records = [record for part in self.parts() for record in _records(part.path)]
+            sweep = open_sweep(self.array.path) if self.array.is_swept else None
+            family = run.assemble(array, run.family_of(specification), records, sweep)
+            write_family(array, family, self.folder, None)
+        fingerprints.remove_all_but(_MEMBERS / self.name, self.arrays_by_fingerprint)
+
+
+def _records(part: Path) -> Any:
+    try:
+        return json.loads(read_bytes(part))
+    except ValueError:
+        raise InputError("is damaged", file=part, hint="Delete it and run again") from None
+
+
+class DesignPart(Step):
+    """Some members of a family on one array. Parts are counted from 1."""
+
+    rule, is_part, group = "synthesize_part", True, "members"
+
+    @property
+    def _design(self) -> Design:
+        return self.study.step(Design, self.name)
+
+    @cached_property
+    def _array(self) -> Simulation:
+        if found := self._design.arrays_by_fingerprint.get(self.words[0]):
+            return found
+        raise changed(self.path)
+
+    def files(self) -> Sequence[Path]:
+        return [_MEMBERS / self.name / self.words[0] / f"{self.words[1]}.json"]
+
+    def sources(self) -> Sequence[Path]:
+        return self._design.sources()
+
+    def needs(self) -> Sequence[Step]:
+        return [self._array]
+
+    def content(self) -> Any:
+        return self.words
+
+    def cost(self) -> Cost:
+        count, efforts = self._design.outline.parts[int(self.words[1]) - 1]
+        costs = [cost(effort, self._array.size, member=True) for effort in efforts]
+        seconds = count * fmean(one.seconds for one in costs)
+        return Cost(seconds, max(one.memory for one in costs))
+
+    def work(self) -> None:
+        from copol.synthesis.families import run
+
+        members = run.family_of(self.sources()[0])
+        part = members.parts()[int(self.words[1]) - 1]
+        records = run.synthesize_part(copol.open_array(self._array.path), members, part)
+        write_text(self.path, json.dumps(records, ensure_ascii=False))
+
+
+class DesignPage(Drawing):
+    rule, group = "draw", "designs"
+
+    @property
+    def design(self) -> Design:
+        return self.study.step(Design, self.name)
+
+    def files(self) -> Sequence[Path]:
+        return [self.design.folder / "report.html", self.design.folder / "figures"]
+
+    def needs(self) -> Sequence[Step]:
+        return [self.design, self.design.array]
+
+    def cost(self) -> Cost:
+        reading = self.design.array.reading_cost()
+        return Cost(1.5 + 2 * reading.seconds, 1e8 + 3 * reading.memory)
+
+    def draw(self) -> None:
+        from copol.report import draw_design, draw_family
+
+        design = self.design
+        array = design.array.open()
+        if design.is_family:
+            draw_family(array, copol.open_family(design.path), design.folder, self.name)
+        else:
+            draw_design(array, copol.open_design(design.path), design.folder, self.name)
+
+    def remove(self) -> None:
+        fingerprints.withdraw(self.path)
+        self.path.unlink(missing_ok=True)
+        shutil.rmtree(self.files()[1], ignore_errors=True)

@@ -1,0 +1,92 @@
+"""Following what Snakemake does, from the records that it logs."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from snakemake.logging import logger as snakemake_logger
+
+#: All that Snakemake shows of Ctrl-C and of SIGTERM.
+_STOP_NOTICES = ("Terminating processes on user request", "Will exit after finishing")
+
+
+@dataclass(frozen=True)
+class Job:
+    description: str
+    log: Path | None
+    outputs: tuple[str, ...]
+
+
+class Watcher(Protocol):
+    def planned(self, jobs: int) -> None: ...
+    def started(self, job: Job) -> None: ...
+    def ended(self, job: Job, failed: bool) -> None: ...
+    def postponed(self, job: Job) -> None:
+        """It has not come to an end, and will be started again."""
+
+    def stopping(self) -> None: ...
+    def complained(self, message: str) -> None:
+        """Snakemake itself reported an error."""
+
+
+class Observer:
+    """Tells a watcher of one start of Snakemake, in which a job gets `attempts` tries."""
+
+    def __init__(self, watcher: Watcher, attempts: int) -> None:
+        self.failed: list[Job] = []
+        self.is_stopped = False
+        self._watcher, self._attempts = watcher, attempts
+        self._running: dict[int, Job] = {}
+        self._starts: Counter[int] = Counter()
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        # A filter, because Snakemake drops its logger's handlers when it starts.
+        snakemake_logger.addFilter(self._observe)
+        try:
+            yield
+        finally:
+            snakemake_logger.removeFilter(self._observe)
+
+    def _observe(self, record: logging.LogRecord) -> bool:
+        event, fields, watcher = getattr(record, "event", None), vars(record), self._watcher
+        if event == "run_info" and "stats" in fields:
+            watcher.planned(fields["stats"]["total"] - fields["stats"].get("all", 0))
+        elif event == "job_info" and fields["rule_name"] != "all":
+            self._started(fields)
+        elif event == "job_finished" and fields["job_id"] in self._running:
+            watcher.ended(self._running.pop(fields["job_id"]), failed=False)
+        elif event == "group_error":
+            self._group_failed([member["jobid"] for member in fields["job_error_info"]])
+        elif event == "job_error":
+            self._failed(fields["jobid"])
+        elif str(record.msg).startswith(_STOP_NOTICES):
+            self.is_stopped = True
+            watcher.stopping()
+        elif record.levelno >= logging.ERROR:
+            watcher.complained(record.getMessage())
+        return True
+
+    def _started(self, fields: dict[str, Any]) -> None:
+        log = Path(fields["log"][0]) if fields["log"] else None
+        job = Job(fields["rule_msg"] or fields["rule_name"], log, tuple(fields["output"]))
+        if fields["jobid"] not in self._running:
+            self._running[fields["jobid"]] = job
+            self._starts[fields["jobid"]] += 1
+            self._watcher.started(job)
+
+    def _group_failed(self, members: list[int]) -> None:
+        for number in filter(self._running.__contains__, members):
+            self._watcher.postponed(self._running.pop(number))
+
+    def _failed(self, number: int) -> None:
+        if job := self._running.pop(number, None):
+            if self._starts[number] < self._attempts:
+                self._watcher.postponed(job)
+            else:
+                self.failed.append(job)
+                self._watcher.ended(job, failed=True)
