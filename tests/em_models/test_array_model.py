@@ -1,5 +1,6 @@
 import pytest
 
+from copol import save_array
 from copol.em_models import load_model, simulate
 from copol.patterns.provenance import Provenance
 from copol.support.errors import InputError
@@ -77,3 +78,17 @@ def test_the_stored_model_gives_the_same_array_again(engine):
     element = {"kind": "dipole", "length": "47 cm"}
     array = simulate(model(engine, element, layout=layout, ground={"height": 0.3}, **TWO))
     assert simulate(Provenance.of(array).model).identical(array)
+
+
+def test_the_folder_of_a_csxcad_file_is_not_stored(tmp_path):
+    port = {"name": "a", "start": [0, 0, 0], "stop": [0, 0, 0.01]}
+    element = {"kind": "csxcad", "file": str(tmp_path / "horn.xml"), "ports": [port]}
+    loaded = load_model(model("openems", element), check=False)
+    assert loaded.model.model_dump(mode="json")["element"]["file"] == "horn.xml"
+
+
+def test_an_imported_element_cannot_be_lifted_off_its_ground(tmp_path):
+    save_array(simulate(model(ground={"height": 0.25})), tmp_path / "one.nc")
+    lifted = {"kind": "list", "positions": [[0, 0, 0.25], [1, 0, 0.25]]}
+    with pytest.raises(InputError, match="cannot be tilted or raised"):
+        simulate({"files": str(tmp_path / "one.nc"), "layout": lifted})

@@ -201,3 +201,13 @@ def test_patterns_that_do_not_fit_are_refused(tmp_path):
     ):
         with pytest.raises(copol.InputError, match=message):
             gsm(imported(array, tmp_path))
+
+
+def test_patches_designed_for_different_frequencies_share_no_matrix():
+    substrate = {"permittivity": 2.2, "thickness": 0.04}
+    patch = {"kind": "cavity_patch", "length": 0.3, "substrate": substrate}
+    keys = set()
+    for design in (2.8e8, 3.2e8):
+        loaded = load_model(model("gsm", patch, ground="infinite", design_frequency=design))
+        keys.add(loaded.model.element_key(loaded.document))
+    assert len(keys) == 2

@@ -14,7 +14,7 @@ from copol.em_models.nec.structure import Structure
 from copol.patterns.constants import SPEED_OF_LIGHT
 from copol.patterns.fields import far_field
 from copol.patterns.power import radiated_power, radiation_matrix
-from copol.support.errors import CopolWarning
+from copol.support.errors import CopolWarning, InputError
 from tests.em_models.arrays import (
     K,
     analytic,
@@ -79,8 +79,8 @@ def test_fields_of_junctions_bends_and_grounded_wires_agree_with_nec2c(tmp_path)
     currents, fields, _ = nec2c(tmp_path, [*cards, "GE 1", "GN 1", "EX 0 1 1 0 1 0"])
     structure = Structure.of(wires, ground=True)
     solution = solve(structure, SPEED_OF_LIGHT)
-    assert_allclose(solution.admittance[0], currents, rtol=1e-3)
-    elements = current_elements(structure, K, solution.currents)
+    assert_allclose(solution[structure.feeds[0]], currents, rtol=1e-3)
+    elements = current_elements(structure, K, solution)
     assert (
         relative_error(far_fields(elements, K, THETA, PHI, np.zeros((1, 3)))[:, 0], fields) < 5e-4
     )
@@ -242,3 +242,17 @@ def test_a_model_file_runs_on_both_engines(tmp_path):
         assert array.position.values[1, 0] == pytest.approx(0.6 * SPEED_OF_LIGHT / 3e8)
         assert gain_dbi(array) == pytest.approx(2.1, abs=0.2)
         assert abs(port_field(array, 0, 0, port=1).x) < 1e-6
+
+
+def test_a_quadrifilar_helix_that_cannot_fire_forwards_is_warned_of():
+    wide = {"kind": "quadrifilar_helix", "radius": 0.25, "pitch": 0.3, "turns": 1}
+    with pytest.warns(CopolWarning, match=r"neither feed sequence .* dB stronger backwards"):
+        array = nec(wide)
+    assert gain_dbi(array, theta=180) > gain_dbi(array) + 1
+    nec(wide | {"hand": "left", "polarization": "rhcp"})
+
+
+def test_more_frequencies_cannot_silently_change_a_quadrifilar_helix():
+    helix = {"kind": "quadrifilar_helix", "radius": 0.1, "pitch": 0.2}
+    with pytest.raises(InputError, match="design_frequency"):
+        load_model(model("nec", helix, frequency=[3e8, 7e8]))

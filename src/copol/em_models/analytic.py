@@ -14,14 +14,13 @@ from copol.em_models.memory import (
     pattern_bytes,
     refuse_above,
 )
-from copol.patterns.constants import ETA, Complex, Real, wavenumber
+from copol.patterns.constants import ETA, MIRROR, Complex, Real, wavenumber
 from copol.patterns.directions import tangent_vectors, unit_vectors
 from copol.patterns.schema import make_array
 from copol.support.config import Document
 from copol.support.cost import Cost
 from copol.support.progress import task
 
-_MIRROR = np.array([1.0, 1.0, -1.0])
 _SAMPLE_SECONDS = 0.3e-6
 #: While one feed's field is computed.
 _BYTES_PER_DIRECTION = 400
@@ -29,6 +28,8 @@ _ASSUMPTION = "Elements are matched and lossless, and mutual coupling is ignored
 
 
 class AnalyticModel(ArrayModel):
+    also_models = ("analytic",)
+
     max_memory_gb: Gigabytes = DEFAULT_LIMIT_GB
 
     def check(self, document: Document) -> None:
@@ -101,7 +102,7 @@ def _field(
     if height is None:
         return direct(directions)
     delay = np.exp(-2j * k * height * directions[..., 2:])
-    return direct(directions) - _MIRROR * direct(directions * _MIRROR) * delay
+    return direct(directions) - MIRROR * direct(directions * MIRROR) * delay
 
 
 def _level(geometry: Geometry, k: float, reach: float, frame: Real, height: float | None) -> Real:

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from importlib import import_module
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import AfterValidator, BaseModel, Field, SerializeAsAny
@@ -127,6 +128,10 @@ class Geometry:
 
 
 class ArrayModel(Model):
+    trial_keys: ClassVar[dict[str, Any] | None] = {}
+    #: It takes the elements and grounds that name it in their `engines`, or name one of these.
+    also_models: ClassVar[tuple[str, ...]] = ()
+
     frequency: Frequencies
     design_frequency: Frequency | None = None
     element: Annotated[Element, by_kind(ELEMENTS), SerializeAsAny()]
@@ -191,13 +196,14 @@ class ArrayModel(Model):
         warnings: Sequence[str] = (),
     ) -> Provenance:
         model = self.model_dump(mode="json", exclude_none=True)
+        wavelength = self._wavelength(document)
         return Provenance(
             engine=self.engine,
             sources=hashed(self.input_files(document)),
             versions=versions(*packages),
             model=model,
-            assumptions=[*self.element.assumptions(self._wavelength(document)), *assumptions],
-            warnings=list(warnings),
+            assumptions=[*self.element.assumptions(wavelength), *assumptions],
+            warnings=[*self.element.doubts(wavelength), *warnings],
         )
 
     def _wavelength(self, document: Document) -> float:
@@ -216,8 +222,12 @@ class ArrayModel(Model):
         return 2 * SPEED_OF_LIGHT / (self.frequency[0] + self.frequency[-1])
 
     def _refuse_other_engines(self, key: str, what: str, engines: Sequence[str]) -> None:
-        if self.engine not in engines:
-            able = " or ".join(name for name in engines if name in ENGINES)
+        def takes(name: str, model: type[Model]) -> bool:
+            return issubclass(model, ArrayModel) and bool({name, *model.also_models} & {*engines})
+
+        if not takes(self.engine, type(self)):
+            models = {name: import_module(module).MODEL for name, module in ENGINES.items()}
+            able = " or ".join(name for name, model in models.items() if takes(name, model))
             raise BadKey(
                 (key, "kind"),
                 f"the {self.engine} engine cannot model '{what}'",
@@ -227,8 +237,7 @@ class ArrayModel(Model):
     def _check_mounting(self, geometry: Geometry) -> None:
         mounting, placement = self.element.mounting(), geometry.placement
         hulls, tolerance = geometry.hulls(), 1e-9 * geometry.wavelength
-        upright = placement.frames[:, 2, 2] > 1 - 1e-12
-        standing = upright & (abs(placement.positions[:, 2]) < tolerance)
+        standing = placement.upright & (abs(placement.positions[:, 2]) < tolerance)
         if mounting == "on_ground" and not (self.ground and standing.all()):
             raise BadKey(
                 "ground" if self.ground else "element",

@@ -1,11 +1,13 @@
 """What every engine offers to `simulate` and to the workflow."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from copol.em_models.memory import array_cost
 from copol.support.config import Document
@@ -13,11 +15,21 @@ from copol.support.cost import ArraySize, Cost
 from copol.support.sweep_keys import SweepKeys
 
 
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Sums are then taken in the same order, however many cores the machine has."""
+    with threadpool_limits(1):
+        yield
+
+
 class Model(SweepKeys):
     """A validated model file. Each engine subclasses it with its own keys.
 
     Methods may raise `BadKey`; the caller gives the error its file and line.
     """
+
+    #: What `copol doctor` adds to the model of a dipole to try the engine. None for no trial.
+    trial_keys: ClassVar[dict[str, Any] | None] = None
 
     engine: str
     description: str | None = None

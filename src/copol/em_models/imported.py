@@ -105,8 +105,8 @@ class ImportModel(Model, ImportOptions):
         self, element: xr.Dataset, placement: Placement, provenance: Provenance
     ) -> xr.Dataset:
         ports, frames = port_names(element), placement.frames
-        upright = bool((frames[:, 2, 2] > 1 - 1e-12).all())
-        if has_ground(element) and (not upright or np.ptp(placement.positions[:, 2]) > 1e-9):
+        upright = bool(placement.upright.all())
+        if has_ground(element) and (not upright or abs(placement.positions[:, 2]).max() > 1e-9):
             raise BadKey("layout", "an element over a ground plane cannot be tilted or raised")
         theta, phi = element.theta.values, element.phi.values
         if not upright:

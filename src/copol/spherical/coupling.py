@@ -11,12 +11,11 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
-from copol.patterns.constants import Complex, Real
+from copol.patterns.constants import MIRROR, Complex, Real
 from copol.spherical.channels import Channels
 from copol.spherical.modes import Indices
 from copol.spherical.motion import rotation, translation
 
-MIRROR = np.array([1.0, 1.0, -1.0])
 #: Complex numbers in the temporaries of one step.
 _CHUNK = 2**18
 #: Solves (I − K)·y = x, or its transpose, for x as (element, rank, drive).

@@ -21,8 +21,6 @@ _DIPOLE: dict[str, Any] = {
     "element": {"kind": "dipole", "length": "0.47 lambda"},
     "layout": {"kind": "list", "positions": [[0, 0, 0]]},
 }
-#: What an engine's trial adds to the dipole's model. None for an engine that solves nothing.
-_EXTRA_KEYS: dict[str, dict[str, Any] | None] = {"import": None, "openems": {"quality": "draft"}}
 
 Trial = Callable[[], str]
 #: Without these, the study that `copol init` makes cannot run.
@@ -31,20 +29,29 @@ ESSENTIAL = (f"engine {DEFAULT_ENGINE}", f"solver {conic.DEFAULT_SOLVER}")
 
 def trials() -> dict[str, Trial]:
     """Each returns what it found, or raises an error that says how to get what is missing."""
-    engines = [name for name in ENGINES if _EXTRA_KEYS.get(name, {}) is not None]
+    engines = [name for name in ENGINES if _has_trial(name)]
     return {
         **{f"engine {name}": partial(_try_engine, name) for name in engines},
         **{f"solver {name}": partial(_try_solver, name) for name in conic.SOLVERS},
     }
 
 
+def _has_trial(name: str) -> bool:
+    try:
+        return import_module(ENGINES[name]).MODEL.trial_keys is not None
+    except ImportError:
+        # Its trial will say what is missing.
+        return True
+
+
 def _try_engine(name: str) -> str:
-    unavailable = getattr(import_module(ENGINES[name]), "unavailable", None)
+    module = import_module(ENGINES[name])
+    unavailable = getattr(module, "unavailable", None)
     if unavailable and (reason := unavailable()):
         raise CopolError(reason)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "dipole.nc")
-        model = {"engine": name, **_DIPOLE, **(_EXTRA_KEYS.get(name) or {})}
+        model = {"engine": name, **_DIPOLE, **module.MODEL.trial_keys}
         copol.save_array(copol.simulate(model), path)
         array = copol.open_array(path)
     gain = float(copol.far_field(array, [1], theta=0, phi=0).realized_gain_dbi)

@@ -55,7 +55,7 @@ def test_a_stopped_simulation_resumes_and_equals_one_made_from_parts(tmp_path, c
 def test_fields_that_have_not_decayed_fail_with_the_log(cache):
     with pytest.raises(CopolError, match=r"before the fields had decayed.*max_periods") as failure:
         openems(DIPOLE, max_periods=4)
-    (log,) = cache.glob("*/port-1.run/openems.log")
+    (log,) = cache.glob("*/port-1.run/*/openems.log")
     assert str(log) in str(failure.value)
     assert "FDTD" in log.read_text()
     assert not list(cache.rglob("*.h5"))

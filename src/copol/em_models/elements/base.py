@@ -4,14 +4,17 @@ Everything is in the element's own frame, in metres: its normal is +z and it lie
 `wavelength` is always the one that `lambda` stands for.
 """
 
+from collections import Counter
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PlainSerializer
 
 from copol.patterns.constants import Complex, Real
 from copol.support.config import ANY_CASE, BadKey, Section
+from copol.support.errors import listing
 from copol.support.units import Impedance
 
 
@@ -21,6 +24,12 @@ def _not_a_truth_value(value: object) -> object:
     return value
 
 
+def _without_folders(file: str) -> str:
+    return Path(file).name if Path(file).is_absolute() else file
+
+
+#: Results keep no absolute path.
+FileName = Annotated[str, PlainSerializer(_without_folders)]
 Whole = Annotated[int, BeforeValidator(_not_a_truth_value)]
 Count = Annotated[Whole, Field(ge=1, le=100_000)]
 Axis = Annotated[Literal["x", "y", "z"], ANY_CASE]
@@ -53,7 +62,7 @@ class Wire:
 class Element(Section):
     """One radiator. A *feed* is a pair of terminals; a *port* drives one feed or several."""
 
-    #: The engines that can model it.
+    #: The engines that can model it. Others may take after one of them: see `also_models`.
     engines: ClassVar[tuple[str, ...]]
 
     kind: str
@@ -92,6 +101,10 @@ class Element(Section):
         """What was chosen for the user, in sentences."""
         return []
 
+    def doubts(self, wavelength: float) -> list[str]:
+        """Warnings that it will not work as the user expects."""
+        return []
+
 
 class TwoFeeds(Element):
     """An x and a y feed: a port each, or one port in quadrature if `polarization` is given."""
@@ -105,6 +118,12 @@ class TwoFeeds(Element):
         if self.polarization is None:
             return np.eye(2, dtype=complex)
         return np.array([[1], [QUADRATURE[self.polarization]]]) / np.sqrt(2)
+
+
+def distinct(names: list[str]) -> list[str]:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise ValueError(f"names are repeated: {listing(repeated)}")
+    return names
 
 
 def pieces(length: float, longest: float) -> int:

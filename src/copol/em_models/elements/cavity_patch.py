@@ -13,7 +13,7 @@ _RIM_POINTS = 32
 class CavityPatch(RectangularPatch):
     """The substrate's thickness is the cavity's depth. The probe is on the +x axis."""
 
-    engines = ("openems",)
+    engines = ("openems", "gsm")
 
     cavity_radius: PositiveLength | None = None
 

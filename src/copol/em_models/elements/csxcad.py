@@ -1,13 +1,11 @@
 """A whole antenna or array, drawn by the user in a CSXCAD file."""
 
-from collections import Counter
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from copol.em_models.elements.base import Axis, Element
+from copol.em_models.elements.base import Axis, Element, FileName, distinct
 from copol.support.config import ONE_OR_MORE, Section
-from copol.support.errors import listing
 from copol.support.units import Length
 
 
@@ -22,15 +20,14 @@ class LumpedPort(Section):
 
 
 def _distinct(ports: list[LumpedPort]) -> list[LumpedPort]:
-    if repeated := [name for name, count in Counter(p.name for p in ports).items() if count > 1]:
-        raise ValueError(f"names are repeated: {listing(repeated)}")
+    distinct([port.name for port in ports])
     return ports
 
 
 class Csxcad(Element):
     engines = ("openems",)
 
-    file: str
+    file: FileName
     ports: Annotated[list[LumpedPort], Field(min_length=1), ONE_OR_MORE, AfterValidator(_distinct)]
 
     def port_suffixes(self) -> list[str]:

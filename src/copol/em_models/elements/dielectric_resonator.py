@@ -27,7 +27,7 @@ class ResonatorSizes:
 class DielectricResonator(Element):
     """The probe stands on the +x axis, so the field along the normal points along x."""
 
-    engines = ("openems",)
+    engines = ("openems", "gsm")
 
     permittivity: Annotated[Number, Field(ge=2, le=100)] = 9.8
     loss_tangent: LossTangent = 0.0

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -38,7 +38,7 @@ class QuadrifilarHelix(Winding):
         if self.hand and self.polarization:
             return self.hand, self.polarization
         forward = {"right": "rhcp", "left": "lhcp"}
-        if not _trial(self, wavelength)[1]:
+        if not _trial(self, wavelength).same_hand:
             forward = {"right": "lhcp", "left": "rhcp"}
         wanted = self.polarization or "rhcp"
         hand = self.hand or ("right" if forward["right"] == wanted else "left")
@@ -59,7 +59,7 @@ class QuadrifilarHelix(Winding):
         return [arm.placed(np.zeros(3), frame) for frame in quarters.as_matrix()]
 
     def wires(self, wavelength: float, shortest: float) -> list[Wire]:
-        per_turn = self.segments_per_turn or _trial(self, wavelength)[0]
+        per_turn = self.segments_per_turn or _trial(self, wavelength).per_turn
         return self.arms(self.senses(wavelength)[0], wavelength, shortest, per_turn)
 
     def feed_weights(self, wavelength: float) -> Complex:
@@ -69,10 +69,32 @@ class QuadrifilarHelix(Winding):
         hand, polarization = self.senses(wavelength)
         return [f"The helices are wound {hand}-handed and fed for {polarization.upper()}."]
 
+    def doubts(self, wavelength: float) -> list[str]:
+        if not self.sized_by_frequency():
+            return []
+        if (ratio := _trial(self, wavelength).front_to_back) >= 1:
+            return []
+        return [
+            "neither feed sequence makes this quadrifilar helix fire along its normal: alone in "
+            f"free space, the better one is {-10 * np.log10(ratio):.2g} dB stronger backwards. "
+            "Change its 'radius', 'pitch' or 'turns', or state both 'hand' and 'polarization'."
+        ]
+
+    def sized_by_frequency(self) -> bool:
+        return not (self.hand and self.polarization)
+
+
+class _Trial(NamedTuple):
+    per_turn: int
+    #: Whether the sequence that fires further forwards has the hand of the winding.
+    same_hand: bool
+    #: Of that sequence, as a ratio of powers.
+    front_to_back: float
+
 
 @lru_cache(maxsize=32)
-def _trial(helix: QuadrifilarHelix, wavelength: float) -> tuple[int, bool]:
-    """Pieces to a turn, and whether the beam goes forwards in the hand of the winding.
+def _trial(helix: QuadrifilarHelix, wavelength: float) -> _Trial:
+    """Pieces to a turn, and which way the beam goes.
 
     Neither follows from the sizes in any simple way, so one helix is solved in free space. Its
     pieces are halved until it radiates the power that it accepts, or they get too many or stout.
@@ -90,7 +112,7 @@ def _trial(helix: QuadrifilarHelix, wavelength: float) -> tuple[int, bool]:
         piece = np.linalg.norm(np.diff(points, axis=0), axis=1)[len(points) // 2]
         at_limit = 2 * len(points) > _MOST_POINTS or piece < 4 * arms[0].radius
         forward = int(front_to_back.argmax())
-        tried.append((power_error[forward], per_turn, forward == 0))
+        tried.append((power_error[forward], _Trial(per_turn, forward == 0, front_to_back[forward])))
         if helix.segments_per_turn or at_limit or power_error[forward] < _POWER_ERROR:
             break
-    return min(tried)[1:]
+    return min(tried)[1]

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.spatial.transform import Rotation
-from threadpoolctl import threadpool_limits
 
+from copol.em_models.engine import one_thread
 from copol.em_models.gsm.stored import ElementMatrix
+from copol.em_models.layouts.base import turns
 from copol.patterns.constants import Complex, Real, wavenumber
 from copol.patterns.directions import tangent_vectors, unit_vectors
 from copol.patterns.provenance import Provenance
@@ -28,11 +28,6 @@ ATTRIBUTE = "gsm"
 _CHUNK = 2**20
 #: How far a dataset may be from what its matrix gives, before it counts as changed since.
 _UNCHANGED = 1e-6
-
-
-def turns(angles: Real) -> Real:
-    """The matrices of rotations about z by these degrees."""
-    return np.asarray(Rotation.from_rotvec(np.outer(np.radians(angles), [0, 0, 1])).as_matrix())
 
 
 @dataclass(frozen=True)
@@ -199,7 +194,7 @@ def at_angles(array: xr.Dataset, rotations: xr.DataArray) -> xr.Dataset:
         raise InputError("the angles are for other ports", hint="Use the design's own array")
     if np.array_equal(rotations.values, array.rotation.values):
         return array
-    with threadpool_limits(1):
+    with one_thread():
         coupled.refuse_if_changed(array)
         return coupled.turned(array, rotations.values[:: coupled.ports])
 

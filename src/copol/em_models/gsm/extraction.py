@@ -4,14 +4,15 @@ import hashlib
 import json
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.special import spherical_jn
 
 from copol.em_models.array_model import Geometry
+from copol.em_models.elements.base import Element
 from copol.em_models.elements.cavity_patch import CavityPatch
-from copol.em_models.elements.dielectric_resonator import DielectricResonator
 from copol.em_models.gsm import from_nec, from_openems, from_pattern
 from copol.em_models.gsm.from_pattern import ImportedElement
 from copol.em_models.gsm.sphere import Sphere
@@ -21,7 +22,7 @@ from copol.em_models.nec.solver import solving_cost
 from copol.em_models.nec.structure import Structure
 from copol.em_models.openems import OpenEms, process
 from copol.em_models.openems.job import Job
-from copol.em_models.openems.local import resumable_folder
+from copol.em_models.openems.local import resumable_folder, tidy_on_signal
 from copol.em_models.openems.shapes import probe_offset
 from copol.patterns.constants import SPEED_OF_LIGHT, wavenumber
 from copol.patterns.provenance import hashed, versions
@@ -45,10 +46,10 @@ _APPROXIMATION = (
 Found = tuple[list[Scattering], Origin]
 
 
-def method_for(element: object) -> str:
+def method_for(element: Element) -> str:
     if isinstance(element, ImportedElement):
         return "minimum_scattering"
-    return "openems" if isinstance(element, CavityPatch | DielectricResonator) else "nec"
+    return "nec" if "nec" in element.engines else "openems"
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,8 @@ class Extraction:
         """A hash that models have in common if they can share a matrix."""
         model = self.model
         rest = [model.frequency, model.accuracy_db, model.quality, FORMAT_VERSION]
+        # Even with all sizes given, it places a patch's probe and sets a dielectric's loss.
+        rest += [model.design_frequency] if model.design_frequency else []
         return hashlib.sha256(json.dumps([self.identity, rest]).encode()).hexdigest()[:16]
 
     @property
@@ -137,9 +140,12 @@ class Extraction:
         """With the copies made while it is worked on and saved."""
         return 16 * self.waves**2 * (4 * len(self.model.frequency) + 8)
 
-    def run(self) -> ElementMatrix:
-        find = {"nec": self._by_nec, "openems": self._by_openems}.get(self.method, self._by_pattern)
-        elements, origin = find()
+    def run(self, scratch: Path | None = None) -> ElementMatrix:
+        """`scratch` is where openEMS works, if not in the user's cache."""
+        if self.method == "openems":
+            elements, origin = self._by_openems(scratch)
+        else:
+            elements, origin = self._by_nec() if self.method == "nec" else self._by_pattern()
         doubts = list(origin.warnings)
         for frequency, element in zip(self.model.frequency, elements, strict=True):
             excess = element.gains() - 1
@@ -175,16 +181,16 @@ class Extraction:
 
     def _alone(self) -> OpenEms:
         model = self.model
-        keys = ("frequency", "element", "quality", "max_periods")
+        keys = ("frequency", "element", "quality", "max_periods", "max_memory_gb")
         return OpenEms.model_validate(
             {key: getattr(model, key) for key in keys}
             | {"engine": "openems", "ground": "infinite"}
             | {"design_frequency": SPEED_OF_LIGHT / self.geometry.wavelength}
         )
 
-    def _by_openems(self) -> Found:
+    def _by_openems(self, scratch: Path | None) -> Found:
         alone = self._alone()
-        with resumable_folder(self.key) as folder:
+        with tidy_on_signal(), resumable_folder(self.key, scratch) as folder:
             job = Job(alone, self.document, alone.geometry(self.document)).tuned(folder)
             element, wavelength = job.geometry.element, job.geometry.wavelength
             raw = from_openems.extract(

@@ -28,7 +28,7 @@ def extract(
     """
     k, count, feeds = wavenumber(frequency), len(structure.radii), structure.feeds
     loads = wire_impedance(structure, frequency, conductivity) if conductivity else None
-    admittance = solve(replace(structure, feeds=np.arange(count)), frequency, loads).currents
+    admittance = solve(replace(structure, feeds=np.arange(count)), frequency, loads)
     field, _ = modes.fields(k, structure.ends.mean(axis=1))
     lit = np.einsum("sxw,sx->sw", field, structure.ends[:, 1] - structure.ends[:, 0])
     shorted = admittance @ np.hstack([np.sqrt(8 * z0) * np.eye(count)[:, feeds], lit])

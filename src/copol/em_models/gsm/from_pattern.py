@@ -5,8 +5,7 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from copol.em_models.elements.base import Element
-from copol.em_models.layouts.from_csv import FileName
+from copol.em_models.elements.base import Element, FileName
 from copol.formats.assembly import assemble
 from copol.formats.options import ImportOptions
 from copol.formats.sources import Sources, find_sources

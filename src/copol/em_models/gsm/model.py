@@ -1,40 +1,44 @@
 """The keys of `engine: gsm`."""
 
 import json
-from collections.abc import Sequence
+from collections import ChainMap
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
 import xarray as xr
 from pydantic import Field, SerializeAsAny
-from threadpoolctl import threadpool_limits
 
 from copol.em_models.array_model import ArrayModel, Geometry
 from copol.em_models.elements import ELEMENTS
-from copol.em_models.elements.base import Element
-from copol.em_models.gsm.array import ATTRIBUTE, CoupledArray, turns
-from copol.em_models.gsm.extraction import Extraction, method_for
+from copol.em_models.elements.base import Element, FileName
+from copol.em_models.engine import one_thread
+from copol.em_models.gsm.array import ATTRIBUTE, CoupledArray
+from copol.em_models.gsm.extraction import Extraction
 from copol.em_models.gsm.from_pattern import ImportedElement
 from copol.em_models.gsm.sphere import enclosing_sphere, refuse_overlap
 from copol.em_models.gsm.stored import ElementMatrix, open_matrix
-from copol.em_models.layouts.from_csv import FileName, FromCsv
+from copol.em_models.layouts.base import turns
+from copol.em_models.layouts.from_csv import FromCsv
 from copol.em_models.memory import (
     DEFAULT_LIMIT_GB,
     Gigabytes,
     array_cost,
     refuse_above,
 )
+from copol.em_models.nec.model import Conductivity
+from copol.em_models.openems.model import MAX_PERIODS, Limit, QualityName
 from copol.patterns.constants import Real
 from copol.patterns.schema import frequency_index, make_array
 from copol.spherical.modes import Modes
-from copol.support.config import ANY_CASE, BadKey, Document, by_kind
+from copol.support.config import BadKey, Document, by_kind
 from copol.support.cost import Cost
 from copol.support.errors import InputError
-from copol.support.units import Decibels, Number
+from copol.support.units import Decibels
 
-_ELEMENTS = {**ELEMENTS, "imported": ImportedElement}
+_ELEMENTS: Mapping[str, type[Element]] = ChainMap({"imported": ImportedElement}, ELEMENTS)
 #: Keys that only one way of finding the matrix uses.
 _KEYS_OF = {"conductivity": "nec", "quality": "openems", "max_periods": "openems"}
 #: Embedded and isolated, two components each, and the copies made while the dataset is checked.
@@ -45,14 +49,16 @@ _PRODUCT_SECONDS, _WAVE_SECONDS, _BLOCK_SECONDS = 3e-10, 3e-3, 2e-6
 
 
 class GsmModel(ArrayModel):
+    also_models = ("nec",)
+
     element: Annotated[Element, by_kind(_ELEMENTS), SerializeAsAny()]
     #: The error in S and in the patterns that leaving waves out may cause.
     accuracy_db: Annotated[Decibels, Field(ge=-80, le=-20)] = -40.0
     #: A file that holds this element's matrix already.
     matrix: FileName | None = None
-    conductivity: Annotated[Number, Field(gt=0, le=1e12)] | None = None
-    quality: Annotated[Literal["draft", "normal", "fine"], ANY_CASE] = "normal"
-    max_periods: Annotated[Number, Field(gt=0)] = 500.0
+    conductivity: Conductivity | None = None
+    quality: QualityName = "normal"
+    max_periods: Limit = MAX_PERIODS
     max_memory_gb: Gigabytes = DEFAULT_LIMIT_GB
 
     def input_files(self, document: Document) -> list[Path]:
@@ -95,16 +101,12 @@ class GsmModel(ArrayModel):
     def element_key(self, document: Document) -> str | None:
         return None if self.matrix else self._extraction(document).key
 
+    @one_thread()
     def characterize(self, document: Document, output: Path) -> None:
-        with threadpool_limits(1):
-            self._extraction(document).run().save(output)
+        self._extraction(document).run(output.parent).save(output)
 
+    @one_thread()
     def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
-        # With one thread, sums are taken in the same order on every run.
-        with threadpool_limits(1):
-            return self._simulate(document, finished)
-
-    def _simulate(self, document: Document, finished: Sequence[Path] | None) -> xr.Dataset:
         extraction = self._extraction(document)
         files = [document.locate(self.matrix)] if self.matrix else finished
         matrix = self._stored(extraction, files[0]) if files else extraction.run()
@@ -145,10 +147,6 @@ class GsmModel(ArrayModel):
         return matrix.added_to(array).assign_attrs(
             {ATTRIBUTE: json.dumps(about, ensure_ascii=False)}
         )
-
-    def _refuse_other_engines(self, key: str, what: str, engines: Sequence[str]) -> None:
-        if "nec" not in engines and (key != "element" or method_for(self.element) == "nec"):
-            super()._refuse_other_engines(key, what, engines)
 
     def _extraction(self, document: Document) -> Extraction:
         geometry = self.geometry(document)

@@ -32,7 +32,7 @@ def enclosing_sphere(geometry: Geometry, ground: bool) -> Sphere:
     """The smallest that is clear of the ground, or else one that is centred on it."""
     element, placement, wavelength = geometry.element, geometry.placement, geometry.wavelength
     heights, normals = placement.positions[:, 2], placement.frames[..., 2]
-    level = bool((normals[:, 2] > 1 - 1e-12).all()) and np.ptp(heights) < 1e-9 * wavelength
+    level = bool(placement.upright.all()) and np.ptp(heights) < 1e-9 * wavelength
     standing = bool(ground and level and abs(heights[0]) < 1e-9 * wavelength)
     if isinstance(element, CavityPatch | DielectricResonator):
         if not standing:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from copol.em_models.layouts.rotations import Rotations, Rule
-from copol.patterns.constants import Real
+from copol.patterns.constants import Mask, Real
 from copol.support.config import BadKey, Document, Section
 
 MAX_ELEMENTS = 100_000
@@ -27,6 +27,11 @@ class Placement:
     frames: Real
     #: (element,): the rotation about the normal that `frames` includes, in degrees.
     rotations: Real
+
+    @property
+    def upright(self) -> Mask:
+        """Whether each element's normal is +z."""
+        return self.frames[:, 2, 2] > 1 - 1e-12
 
 
 class Layout(Section):
@@ -61,13 +66,17 @@ class Layout(Section):
             if isinstance(self.rotations, list):
                 one_each("rotations", self.rotations, count)
             angles = np.broadcast_to(self.rotations, count).astype(float)
-        turns = Rotation.from_rotvec(np.outer(np.radians(angles), [0, 0, 1])).as_matrix()
         return Placement(
             names=list(names or map(str, range(1, count + 1))),
             positions=positions,
-            frames=turns if frames is None else frames @ turns,
+            frames=turns(angles) if frames is None else frames @ turns(angles),
             rotations=angles,
         )
+
+
+def turns(angles: Real) -> Real:
+    """The matrices of rotations about z by these degrees."""
+    return np.asarray(Rotation.from_rotvec(np.outer(np.radians(angles), [0, 0, 1])).as_matrix())
 
 
 def one_each(key: str, values: Sequence[object], count: int) -> None:

@@ -3,11 +3,10 @@
 import re
 import unicodedata
 from pathlib import Path
-from typing import Annotated
 
 import numpy as np
-from pydantic import PlainSerializer
 
+from copol.em_models.elements.base import FileName
 from copol.em_models.layouts.base import MAX_ELEMENTS, Layout, Placement, frames_facing
 from copol.em_models.layouts.listed import Unit, parse_unit
 from copol.formats.delimited import Table
@@ -115,14 +114,6 @@ def _split(title: str) -> tuple[str, str]:
     match = _TITLE.fullmatch(unicodedata.normalize("NFKC", title).strip())
     assert match  # every part of the pattern may be empty
     return match[1].casefold(), match[2]
-
-
-def _without_folders(file: str) -> str:
-    return Path(file).name if Path(file).is_absolute() else file
-
-
-#: Results keep no absolute path.
-FileName = Annotated[str, PlainSerializer(_without_folders)]
 
 
 class FromCsv(Layout):

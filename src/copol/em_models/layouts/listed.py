@@ -1,14 +1,14 @@
 """Positions given one by one."""
 
-from collections import Counter
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from copol.em_models.elements.base import distinct
 from copol.em_models.layouts.base import Layout, Placement, frames_facing, one_each
 from copol.support.config import Document, entry
-from copol.support.errors import did_you_mean, listing
+from copol.support.errors import did_you_mean
 from copol.support.units import METRES, WAVELENGTH_WORDS, Length, Number, split_quantity
 
 UNITS = [*METRES, *WAVELENGTH_WORDS]
@@ -39,12 +39,6 @@ def _name(value: Any) -> str:
     return str(value).strip()
 
 
-def _distinct(names: list[str]) -> list[str]:
-    if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        raise ValueError(f"names are repeated: {listing(repeated)}")
-    return names
-
-
 def _with_unit(value: Any, unit: str) -> Any:
     """Bare numbers get `unit`. Whatever is wrong is left for validation to name."""
     if isinstance(value, list | tuple):
@@ -59,7 +53,7 @@ def _with_unit(value: Any, unit: str) -> Any:
 Unit = Annotated[str, BeforeValidator(parse_unit)]
 Point = Annotated[tuple[Length, Length, Length], BeforeValidator(_point)]
 Normal = Annotated[tuple[Number, Number, Number], AfterValidator(_direction)]
-Names = Annotated[list[Annotated[str, BeforeValidator(_name)]], AfterValidator(_distinct)]
+Names = Annotated[list[Annotated[str, BeforeValidator(_name)]], AfterValidator(distinct)]
 
 
 class Listed(Layout):

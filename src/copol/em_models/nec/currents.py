@@ -9,12 +9,11 @@ from scipy.sparse.linalg import splu
 from scipy.special import j0, j1
 
 from copol.em_models.nec.structure import Structure
-from copol.patterns.constants import ETA, Complex, Real
+from copol.patterns.constants import ETA, MIRROR, Complex, Real
 from copol.patterns.directions import tangent_vectors, unit_vectors
 
 #: Directions times current elements worked on at once.
 _CHUNK = 2**20
-_MIRROR = np.array([1.0, 1.0, -1.0])
 
 
 @dataclass(frozen=True)
@@ -83,8 +82,8 @@ def current_elements(structure: Structure, k: float, currents: Complex) -> Curre
     points = (structure.ends.mean(axis=1) + along * structure.tangents).reshape(-1, 3)
     tangents, moments = np.tile(structure.tangents, (order, 1)), moments.reshape(len(points), -1)
     if structure.ground:
-        points = np.concatenate([points, points * _MIRROR])
-        tangents = np.concatenate([tangents, -tangents * _MIRROR])
+        points = np.concatenate([points, points * MIRROR])
+        tangents = np.concatenate([tangents, -tangents * MIRROR])
         moments = np.concatenate([moments, moments])
     return CurrentElements(points, tangents, moments)
 

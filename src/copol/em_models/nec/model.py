@@ -10,7 +10,7 @@ import xarray as xr
 from pydantic import Field
 
 from copol.em_models.array_model import ArrayModel, Geometry
-from copol.em_models.engine import Model
+from copol.em_models.engine import Model, one_thread
 from copol.em_models.memory import (
     DEFAULT_LIMIT_GB,
     Gigabytes,
@@ -35,12 +35,13 @@ from copol.em_models.nec.solver import (
 from copol.em_models.nec.structure import Structure
 from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real, wavenumber
 from copol.patterns.schema import make_array
-from copol.patterns.terminations import port_voltages, s_from_y
 from copol.support.config import Document, entry
 from copol.support.cost import Cost
 from copol.support.progress import Advance, task
 from copol.support.units import Number, format_frequency
 
+#: In siemens per metre.
+Conductivity = Annotated[Number, Field(gt=0, le=1e12)]
 #: To set up one element's isolated pattern.
 _ELEMENT_SECONDS = 0.02
 
@@ -55,8 +56,10 @@ class Driven:
 
 
 class NecModel(ArrayModel):
-    #: Of the wires, in siemens per metre. They are perfect if it is left out.
-    conductivity: Annotated[Number, Field(gt=0, le=1e12)] | None = None
+    also_models = ("nec",)
+
+    #: The wires are perfect if it is left out.
+    conductivity: Conductivity | None = None
     max_memory_gb: Gigabytes = DEFAULT_LIMIT_GB
 
     @classmethod
@@ -78,13 +81,16 @@ class NecModel(ArrayModel):
     def cost(self, document: Document) -> Cost:
         geometry, size = self.geometry(document), self.size(document)
         count, each = len(geometry.placement.names), geometry.segments_each()
-        feeds = len(self.element.feed_weights(geometry.wavelength))
-        whole = solving_cost(count * each, count * feeds)
-        seconds = whole.seconds + count * (solving_cost(each, feeds).seconds + _ELEMENT_SECONDS)
+        whole, alone = (
+            solving_cost(count * each, size.ports),
+            solving_cost(each, size.ports // count),
+        )
+        seconds = whole.seconds + count * (alone.seconds + _ELEMENT_SECONDS)
         for drives in (size.ports, 1):
             seconds += far_field_seconds(count * each, drives, size.directions)
         return array_cost(size, size.frequencies * seconds, whole.memory, isolated=True)
 
+    @one_thread()
     def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
         geometry, ground = self.geometry(document), self.has_infinite_ground()
         elements, variables = geometry.wires(), geometry.port_variables()
@@ -95,7 +101,7 @@ class NecModel(ArrayModel):
         s, lost = [], []
         for index, frequency in enumerate(self.frequency):
             k, at = wavenumber(frequency), f"at {format_frequency(frequency)}"
-            with task(f"Solving {len(whole.radii):,} segments {at}", len(whole.feeds)) as advance:
+            with task(f"Solving {len(whole.radii):,} segments {at}", shape[2]) as advance:
                 driven = self._drive(whole, frequency, geometry.feed_weights(), advance)
             s.append(driven.s)
             lost.append(driven.lost_power)
@@ -137,10 +143,12 @@ class NecModel(ArrayModel):
         loads = np.zeros(len(structure.radii), complex)
         if self.conductivity:
             loads = wire_impedance(structure, frequency, self.conductivity)
-        solution = solve(structure, frequency, loads, advance)
-        feed_s = s_from_y(solution.admittance, self.element.z0)
-        currents = solution.currents @ port_voltages(feed_s, self.element.z0) @ weights
-        returned = feed_s @ weights
+        # A wave w is a source of √(8·z0)·w behind z0, so one solution serves all feeds of a port.
+        z0, terminated = self.element.z0, loads.copy()
+        terminated[structure.feeds] += z0
+        volts = np.sqrt(8 * z0) * weights
+        currents = solve(structure, frequency, terminated, advance, volts=volts)
+        returned = weights - np.sqrt(z0 / 2) * currents[structure.feeds]
         s = weights.T @ returned
         absorbed = (abs(returned - weights.conj() @ s) ** 2).sum(axis=0)
         heat = loads.real @ abs(currents) ** 2 / 2

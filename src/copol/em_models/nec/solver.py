@@ -1,4 +1,4 @@
-"""NEC-2 through PyNEC: one factorization, then a back substitution for each feed."""
+"""NEC-2 through PyNEC: one factorization, then a back substitution for each drive."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from copol.support.errors import CopolError
 #: A bound on the matrix, its factors and working space.
 BYTES_PER_SEGMENT_SQUARED = 40
 _FILL_SECONDS, _FACTOR_SECONDS, _DRIVE_SECONDS = 3e-7, 3e-10, 4e-9
-#: For each pair of segments; and for each segment and feed, as NEC keeps every solution.
+#: For each pair of segments; and for each segment and drive, as NEC keeps every solution.
 _MATRIX_BYTES, _KEPT_BYTES = 20, 150
 #: NEC++ rounds the constants of free space. It is given the frequency at which its wavelength is
 #: the true one.
@@ -35,20 +35,10 @@ class Soil:
     conductivity: float
 
 
-@dataclass(frozen=True)
-class Solution:
-    """For 1 V on each feed in turn (the last axis), with the other feeds shorted."""
-
-    #: (segment, feed): amperes at the middle of each segment.
-    currents: Complex
-    #: (feed, feed), in siemens.
-    admittance: Complex
-
-
-def solving_cost(segments: int, feeds: int) -> Cost:
-    """Of filling and factoring the matrix once, and of a back substitution for each feed."""
-    seconds = segments**2 * (_FILL_SECONDS + segments * _FACTOR_SECONDS + feeds * _DRIVE_SECONDS)
-    return Cost(seconds, segments * (_MATRIX_BYTES * segments + _KEPT_BYTES * feeds))
+def solving_cost(segments: int, drives: int) -> Cost:
+    """Of filling and factoring the matrix once, and of a back substitution for each drive."""
+    seconds = segments**2 * (_FILL_SECONDS + segments * _FACTOR_SECONDS + drives * _DRIVE_SECONDS)
+    return Cost(seconds, segments * (_MATRIX_BYTES * segments + _KEPT_BYTES * drives))
 
 
 def solve(
@@ -58,17 +48,24 @@ def solve(
     advance: Callable[[], None] = lambda: None,
     soil: Soil | None = None,
     thick: bool | None = None,
-) -> Solution:
-    """`loads` are ohms in series with each segment. `advance` is called after each feed.
+    volts: Complex | None = None,
+) -> Complex:
+    """Amperes at the middle of each segment, as (segment, drive), for `volts` as (feed, drive).
 
+    Without `volts`, each feed in turn has 1 V and the others are shorted. `loads` are ohms in
+    series with each segment. `advance` is called after each drive.
     A ground is perfect without `soil`. `thick` chooses the kernel, which else the wires do.
     """
     thick = needs_thick_wire_kernel(structure) if thick is None else thick
-    currents = np.empty((len(structure.radii), len(structure.feeds)), complex)
+    volts = np.eye(len(structure.feeds), dtype=complex) if volts is None else volts
+    currents = np.empty((len(structure.radii), volts.shape[1]), complex)
     try:
         context = _context(structure, frequency, loads, soil, thick)
-        for number, segment in enumerate(structure.feeds):
-            context.ex_card(_VOLTAGE_SOURCE, 0, int(segment) + 1, 0, 1.0, 0, 0, 0, 0, 0)
+        for number, drive in enumerate(volts.T):
+            # NEC would take a source of 0 V for one of 1 V.
+            for feed in np.flatnonzero(abs(drive) > 1e-15):
+                segment, value = int(structure.feeds[feed]) + 1, complex(drive[feed])
+                context.ex_card(_VOLTAGE_SOURCE, 0, segment, 0, value.real, value.imag, 0, 0, 0, 0)
             context.xq_card(0)
             currents[:, number] = context.get_structure_currents(number).get_current()
             advance()
@@ -79,7 +76,7 @@ def solve(
         ) from error
     if not np.isfinite(currents).all():
         raise CopolError("NEC found no finite currents. Check the sizes and their units.")
-    return Solution(currents, currents[structure.feeds])
+    return currents
 
 
 def _context(

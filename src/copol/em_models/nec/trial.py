@@ -19,7 +19,7 @@ def try_alone(wires: Sequence[Wire], wavelength: float, volts: Complex) -> tuple
     The error is NEC's average gain test, |accepted / radiated − 1| for lossless wires.
     """
     structure, k = Structure.of(wires), 2 * np.pi / wavelength
-    currents = solve(structure, SPEED_OF_LIGHT / wavelength).currents @ volts
+    currents = solve(structure, SPEED_OF_LIGHT / wavelength) @ volts
     accepted = (volts * currents[structure.feeds].conj()).real.sum(axis=0) / 2
     cosines, weights = np.polynomial.legendre.leggauss(_ORDER)
     theta, phi = np.degrees(np.arccos([1, -1, *cosines])), np.arange(_ORDER) * 360 / _ORDER

@@ -9,11 +9,10 @@ import xarray as xr
 
 from copol.em_models.elements.csxcad import Csxcad
 from copol.em_models.elements.patch import RectangularPatch
-from copol.em_models.openems import process
 from copol.em_models.openems.board import Board
 from copol.em_models.openems.discretize import make_grid
 from copol.em_models.openems.job import Job
-from copol.em_models.openems.parts import Solution, read_part, solve
+from copol.em_models.openems.parts import Solution, alike, read_part, solve
 from copol.em_models.openems.scene import Scene
 from copol.em_models.openems.shapes import probe_offset
 from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real
@@ -33,17 +32,18 @@ def assemble(job: Job, paths: Sequence[Path]) -> xr.Dataset:
     job = job.with_sizes(list(parts[0]["sizes"]))
     model, scene = job.model, job.scene
     names, variables = job.ports()
-    for group in (slice(len(names)), slice(len(names), None)):
-        if len({str(part["mesh"]) for part in parts[group]}) > 1:
-            raise CopolError(
-                f"{paths[0].parent}: the runs were made on different meshes, probably by two "
-                "versions of copol. Delete this folder and run again."
-            )
+    groups = parts[: len(names)], parts[len(names) :]
+    if not (alike(parts, "sizes") and all(alike(group, "mesh") for group in groups)):
+        raise CopolError(
+            f"{paths[0].parent}: the runs were made on different meshes, probably by two "
+            "versions of copol. Delete this folder and run again."
+        )
+    ran_with = ", ".join(sorted({str(part.get("version", "unknown")) for part in parts}))
     grid = job.pattern_grid()
-    solution = _solve(job, scene, parts[: len(names)], grid)
+    solution = _solve(job, scene, groups[0], grid)
     field = solution.field / position_phase(scene.frequencies, variables["position"], *grid)
     if job.isolated_board:
-        alone = _isolated(job, job.isolated_board, parts[len(names) :], grid)
+        alone = _isolated(job, job.isolated_board, groups[1], grid)
         variables |= {"isolated_e_theta": alone[0], "isolated_e_phi": alone[1]}
     provenance = model.provenance(
         job.document, assumptions=_assumptions(job), warnings=_mismatch(job, solution, names)
@@ -53,9 +53,7 @@ def assemble(job: Job, paths: Sequence[Path]) -> xr.Dataset:
         ports=names,
         theta=grid[0],
         phi=grid[1],
-        provenance=replace(
-            provenance, versions=provenance.versions | {"openEMS": process.version()}
-        ),
+        provenance=replace(provenance, versions=provenance.versions | {"openEMS": ran_with}),
         coupling="included",
         ground=model.has_infinite_ground(),
         e_theta=field[0],

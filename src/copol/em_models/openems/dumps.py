@@ -1,5 +1,6 @@
 """Fields that openEMS records in time, each component at its own place on the Yee grid."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -8,6 +9,7 @@ import h5py
 import numpy as np
 
 from copol.em_models.openems.grid import Grid, Node, step
+from copol.em_models.openems.signals import IncompleteError
 from copol.patterns.constants import Complex, Real
 
 
@@ -41,16 +43,28 @@ def read_spectrum(folder: Path, block: Block, grid: Grid, weights: Complex) -> C
     order = grid.space.order
     shape = tuple(len(block.indices()[axis]) for axis in order[::-1])
     spectrum = np.zeros((len(weights), 3, *shape), complex)
-    with h5py.File(folder / f"{block.name}.h5", "r") as file:
-        samples = file["FieldData/TD"]
-        names = sorted(samples, key=int)[: weights.shape[1]]
-        for name, weight in zip(names, weights.T, strict=True):
-            values = samples[name][()]
-            if values.shape != spectrum.shape[1:]:
-                raise ValueError(f"{block.name} has the shape {values.shape}, not {shape}")
-            spectrum += np.multiply.outer(weight, values)
+    for values, weight in zip(_samples(folder, block, weights.shape[1]), weights.T, strict=True):
+        if values.shape != spectrum.shape[1:]:
+            raise ValueError(f"{block.name} has the shape {values.shape}, not {shape}")
+        spectrum += np.multiply.outer(weight, values)
     native = np.argsort(order)
     return spectrum[:, native].transpose(0, 1, *(4 - native))
+
+
+def _samples(folder: Path, block: Block, count: int) -> Iterator[Real]:
+    """The first `count`, with none left out. Each is named by its time step."""
+    path = folder / f"{block.name}.h5"
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            samples = file["FieldData/TD"]
+            names = sorted(samples, key=int)[:count]
+            steps = [int(name) for name in names]
+            if len(steps) < count or steps != [n * steps[1] for n in range(count)]:
+                raise IncompleteError(path.name)
+            for name in names:
+                yield samples[name][()]
+    except (OSError, KeyError, RuntimeError) as error:
+        raise IncompleteError(path.name) from error
 
 
 def heat_amplitudes(grid: Grid, block: Block, electric: Complex, current: Complex) -> Complex:

@@ -14,7 +14,7 @@ from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from copol.em_models.openems.dumps import Block
 from copol.em_models.openems.grid import Grid, Node, others
-from copol.patterns.constants import ETA, Complex, Real
+from copol.patterns.constants import ETA, MIRROR, Complex, Real
 from copol.patterns.directions import tangent_vectors, unit_vectors
 
 #: Directions times dipoles worked on at once.
@@ -43,10 +43,9 @@ class Dipoles:
 
     def with_images(self) -> "Dipoles":
         """Together with their images in a conducting plane at z = 0."""
-        flip = np.array([1.0, 1.0, -1.0])
-        turned = self.direction * flip * np.where(self.magnetic, 1, -1)[:, None]
+        turned = self.direction * MIRROR * np.where(self.magnetic, 1, -1)[:, None]
         return Dipoles(
-            np.concatenate([self.position, self.position * flip]),
+            np.concatenate([self.position, self.position * MIRROR]),
             np.concatenate([self.direction, turned]),
             np.tile(self.magnetic, 2),
             np.concatenate([self.moment, self.moment], axis=-1),

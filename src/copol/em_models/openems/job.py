@@ -2,13 +2,13 @@
 
 import hashlib
 import json
+import shutil
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any
-from xml.etree.ElementTree import tostring
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -17,20 +17,19 @@ from copol.em_models.array_model import Geometry
 from copol.em_models.elements.cavity_patch import CavityPatch
 from copol.em_models.elements.csxcad import Csxcad
 from copol.em_models.elements.patch import RectangularPatch
-from copol.em_models.openems import csx, process, runs, tuning
+from copol.em_models.openems import process, runs, tuning
 from copol.em_models.openems.board import Board, lay_out
 from copol.em_models.openems.discretize import discretize
 from copol.em_models.openems.estimate import Estimate, run_cost
 from copol.em_models.openems.foreign import foreign_scene
-from copol.em_models.openems.local import locked
+from copol.em_models.openems.local import locked, write_once
 from copol.em_models.openems.parts import save_part
 from copol.em_models.openems.scene import QUALITIES, Scene
 from copol.em_models.openems.shapes import build_scene, probe_offset
 from copol.em_models.openems.signals import Pulse
-from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real
+from copol.patterns.constants import MIRROR, SPEED_OF_LIGHT, Complex, Real
 from copol.support.config import Document
 from copol.support.cost import Cost
-from copol.support.files import write_text
 from copol.support.units import Distance
 
 if TYPE_CHECKING:
@@ -105,7 +104,7 @@ class Job:
     def pattern_grid(self) -> tuple[Real, Real]:
         corners = self.scene.space.points(np.array(self.scene.corners))
         if self.scene.infinite_ground:
-            corners = np.concatenate([corners, corners * [1, 1, -1]])
+            corners = np.concatenate([corners, corners * MIRROR])
         return self.model.pattern_grid(cdist(corners, self.ports()[1]["position"]).max())
 
     def estimate(self) -> Estimate:
@@ -146,14 +145,15 @@ class Job:
     def tuned(self, folder: Path, run_name: str = "run") -> "Job":
         """With a patch's sizes found, once for all the parts that share `folder`.
 
-        Parts give different `run_name`s, in case their file system has no locks.
+        Parts give different `run_name`s: without locks each may search, and the first to end wins.
         """
         if not self.needs_tuning:
             return self
         own = folder / f"tuning-{self.key}"
         with locked(own):
             if not (own / "sizes.json").exists():
-                write_text(own / "sizes.json", json.dumps(astuple(self._tune(own / run_name))))
+                write_once(own / "sizes.json", json.dumps(astuple(self._tune(own / run_name))))
+            shutil.rmtree(own / run_name, ignore_errors=True)
             job = self.with_sizes(json.loads((own / "sizes.json").read_bytes()))
         job.geometry.refuse_overlap()
         return job
@@ -200,5 +200,4 @@ class Job:
             runs.run(setup, int(feed), scene.frequencies, scene.quality.tolerance, folder, stop)
             for feed in feeds
         ]
-        structure = csx.document(setup, driven=-1)[1]
-        save_part(output, results, hashlib.sha256(tostring(structure)).hexdigest(), self.sizes)
+        save_part(output, results, setup.lattice.summary(), self.sizes)

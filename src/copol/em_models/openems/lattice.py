@@ -82,6 +82,12 @@ class Lattice:
             area += share
         return total / area[:, None]
 
+    def summary(self) -> Real:
+        """Numbers that two lattices share if they differ only in rounding, as on unlike CPUs."""
+        factors = [sum(each.values()) for each in (self.edge_factors, self.face_factors)]
+        gaps = [index for gap in self.gaps for index in (*gap.low, *gap.high, gap.sign)]
+        return np.concatenate([*self.grid.steps, [len(self.metal_edges), *factors, *gaps]])
+
     def metal_runs(self) -> list[tuple[int, Node, Node]]:
         """The metal edges joined into straight lines: axis, first edge and last edge."""
         runs: list[tuple[int, Node, Node]] = []

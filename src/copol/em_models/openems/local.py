@@ -1,8 +1,10 @@
-"""Running a model's parts side by side outside a workflow, so that a killed run resumes."""
+"""Running parts on this machine: side by side, resuming after a kill, leaving nothing behind."""
 
 import fcntl
 import os
+import secrets
 import shutil
+import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -11,6 +13,50 @@ from pathlib import Path
 
 from copol.support import progress
 from copol.support.errors import CopolError
+from copol.support.files import write_text
+
+
+class Stopped(BaseException):
+    """A run was called off. Like an interrupt, it is no failure of that run."""
+
+
+@contextmanager
+def tidy_on_signal() -> Iterator[None]:
+    """Let the block clean up before SIGTERM or SIGHUP ends the process, which they do at once
+    unless the program has handlers of its own."""
+    in_main = threading.current_thread() is threading.main_thread()
+    fatal = (signal.SIGTERM, signal.SIGHUP) if in_main else ()
+    taken = [number for number in fatal if signal.getsignal(number) == signal.SIG_DFL]
+    received: list[int] = []
+
+    def stop(number: int, frame: object) -> None:
+        received.append(number)
+        # A scheduler and Snakemake may each send one.
+        if len(received) == 1:
+            raise Stopped
+
+    try:
+        for number in taken:
+            signal.signal(number, stop)
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)
+        if received:
+            signal.raise_signal(received[0])
+
+
+def write_once(path: Path, text: str) -> None:
+    """Write `path` unless somebody else has. A hard link settles that where locks do not work."""
+    own = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
+    write_text(own, text)
+    try:
+        os.link(own, path)
+    except OSError:
+        if not path.exists():
+            own.replace(path)
+    finally:
+        own.unlink(missing_ok=True)
 
 
 @contextmanager
@@ -38,10 +84,12 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def resumable_folder(key: str) -> Iterator[Path]:
-    """A folder in the user's cache, which is removed only if the block ends without error."""
-    cache = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    folder = Path(cache, "copol", "openems", key)
+def resumable_folder(key: str, parent: Path | None = None) -> Iterator[Path]:
+    """In `parent` or else the user's cache. It is removed only if the block ends without error."""
+    if parent is None:
+        cache = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+        parent = Path(cache, "copol", "openems")
+    folder = parent / key
     with locked(folder):
         yield folder
         shutil.rmtree(folder, ignore_errors=True)

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 import xarray as xr
 from pydantic import Field
-from threadpoolctl import threadpool_limits
 
 from copol.em_models.array_model import ArrayModel
 from copol.em_models.elements.csxcad import Csxcad
+from copol.em_models.engine import one_thread
 from copol.em_models.memory import (
     DEFAULT_LIMIT_GB,
     Gigabytes,
@@ -23,7 +23,7 @@ from copol.em_models.openems.dataset import assemble
 from copol.em_models.openems.discretize import make_grid, populate
 from copol.em_models.openems.estimate import combining_cost, memory_for
 from copol.em_models.openems.job import Job
-from copol.em_models.openems.local import resumable_folder, run_side_by_side
+from copol.em_models.openems.local import resumable_folder, run_side_by_side, tidy_on_signal
 from copol.em_models.openems.scene import QUALITIES
 from copol.support import progress
 from copol.support.config import ANY_CASE, BadKey, Document
@@ -31,19 +31,24 @@ from copol.support.cost import ArraySize, Cost
 from copol.support.units import Number, PositiveLength
 
 Limit = Annotated[Number, Field(gt=0)]
+QualityName = Annotated[Literal["draft", "normal", "fine"], ANY_CASE]
+MAX_PERIODS = 500.0
 #: No element takes fewer cells, so a layout can be refused before it is meshed.
 _LEAST_CELLS_PER_ELEMENT = 2000
 
 
 class OpenEms(ArrayModel):
-    quality: Annotated[Literal["draft", "normal", "fine"], ANY_CASE] = "normal"
+    also_models = ("openems",)
+    trial_keys: ClassVar[dict[str, Any] | None] = {"quality": "draft"}
+
+    quality: QualityName = "normal"
     #: How far a substrate, and a ground of no stated size, reach beyond the elements.
     margin: PositiveLength | None = None
     #: Whether to simulate one element alone as well.
     isolated: bool = True
     max_memory_gb: Gigabytes = DEFAULT_LIMIT_GB
     max_hours: Limit = 24.0
-    max_periods: Limit = 500.0
+    max_periods: Limit = MAX_PERIODS
 
     def margin_in_metres(self, wavelength: float) -> float:
         return self.margin.metres(wavelength) if self.margin else wavelength / 4
@@ -84,27 +89,27 @@ class OpenEms(ArrayModel):
     def parts(self, document: Document) -> list[str]:
         return self.job(document).part_names()
 
+    @one_thread()
     def run_part(self, document: Document, part: str, output: Path) -> None:
-        with threadpool_limits(1):
+        with tidy_on_signal():
             self.job(document).tuned(output.parent, part).run_part(part, output)
 
+    @one_thread()
     def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
         job = self.job(document)
-        # With one thread, sums are taken in the same order on every run.
-        with threadpool_limits(1):
-            if finished is not None:
-                return assemble(job, finished)
-            with resumable_folder(job.key) as folder:
-                with progress.task("Sizing the patch" if job.needs_tuning else "Meshing"):
-                    tuned = job.tuned(folder)
-                names = job.part_names()
-                run_side_by_side(
-                    lambda part, stop: tuned.run_part(part, folder / part, stop),
-                    [name for name in names if not (folder / name).exists()],
-                    job.estimate().memory,
-                    "Running openEMS",
-                )
-                return assemble(job, [folder / name for name in names])
+        if finished is not None:
+            return assemble(job, finished)
+        with tidy_on_signal(), resumable_folder(job.key) as folder:
+            with progress.task("Sizing the patch" if job.needs_tuning else "Meshing"):
+                tuned = job.tuned(folder)
+            names = job.part_names()
+            run_side_by_side(
+                lambda part, stop: tuned.run_part(part, folder / part, stop),
+                [name for name in names if not (folder / name).exists()],
+                job.part_cost(names[0]).memory,
+                "Running openEMS",
+            )
+            return assemble(job, [folder / name for name in names])
 
     def job(self, document: Document) -> Job:
         if isinstance(self.element, Csxcad):

@@ -1,8 +1,10 @@
 """Running the openEMS executable until the fields have died away, and reading its log."""
 
+import os
 import re
 import shutil
 import subprocess
+import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -14,6 +16,8 @@ INPUT_NAME = "model.xml"
 LOG_NAME = "openems.log"
 INSTALL_HINT = "On Debian or Ubuntu, install it with: sudo apt install openems"
 _POLL_SECONDS = 0.1
+#: The most time that goes into watching a run, which may have to share one core with it.
+_WATCHING_SHARE = 0.02
 # openEMS exits with 0 after each of these, having simulated something other than the model.
 _FAULTS = re.compile(
     r"^.*(unused primitive|no primitives found|skipping|invalid|unknown|\berror\b|"
@@ -47,11 +51,14 @@ def run(folder: Path, has_enough: Callable[[], bool]) -> None:
     must cut what it reads at a point that depends on the data alone.
     """
     command = [EXECUTABLE, INPUT_NAME, "--engine=multithreaded", "--numThreads=1"]
-    log = folder / LOG_NAME
+    log, wait = folder / LOG_NAME, _POLL_SECONDS
+    # HDF5 gives up on a file system without locks, unless it is told to take none.
+    environment = os.environ | {"HDF5_USE_FILE_LOCKING": "FALSE"}
     # Through a pipe, so that openEMS ends at its next progress line if this process is killed.
     with subprocess.Popen(
         command,
         cwd=folder,
+        env=environment,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -59,15 +66,17 @@ def run(folder: Path, has_enough: Callable[[], bool]) -> None:
         try:
             while True:
                 try:
-                    output, running = process.communicate(timeout=_POLL_SECONDS)[0], False
+                    output, running = process.communicate(timeout=wait)[0], False
                 except subprocess.TimeoutExpired as waiting:
                     output, running = waiting.output or b"", True
                 log.write_bytes(output)
                 _check_log(output if not running else output.rpartition(b"\n")[0], folder)
                 if not running:
                     break
+                start = time.thread_time()
                 if has_enough():
                     (folder / "ABORT").touch()
+                wait = max(_POLL_SECONDS, (time.thread_time() - start) / _WATCHING_SHARE)
         finally:
             process.kill()
     if process.returncode:

@@ -1,6 +1,10 @@
 """One openEMS run: one gap driven, and everything that is kept of it."""
 
+import errno
+import os
+import secrets
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
@@ -11,9 +15,14 @@ import numpy as np
 from copol.em_models.openems import csx, process
 from copol.em_models.openems.dumps import heat_amplitudes, read_spectrum
 from copol.em_models.openems.far_field import Dipoles, equivalent_dipoles
-from copol.em_models.openems.signals import Settling, fourier_weights, read_probes
+from copol.em_models.openems.local import Stopped
+from copol.em_models.openems.signals import IncompleteError, Settling, fourier_weights, read_probes
 from copol.patterns.constants import Complex, Real, wavenumber
 from copol.support.errors import CopolError
+
+_FULL = (errno.ENOSPC, errno.EDQUOT)
+#: Bytes. A disk that cannot take so many more counts as full.
+_LEAST_ROOM = 2**20
 
 
 @dataclass(frozen=True)
@@ -37,22 +46,53 @@ def run(
     folder: Path,
     stop: Event | None = None,
 ) -> Run:
-    """Simulate in `folder`, which is removed afterwards. After a failure the log stays in it."""
+    """Simulate under `folder`, which is removed afterwards. After a failure the log stays in it."""
     shutil.rmtree(folder, ignore_errors=True)
+    # A job that was given up for lost may still be running, and must not read or write here.
+    own, kept = folder / secrets.token_hex(4), None
     try:
-        folder.mkdir(parents=True)
-        ElementTree(csx.document(setup, driven)).write(folder / process.INPUT_NAME, "utf-8")
-        result = _run(setup, driven, Settling(setup.pulse, frequencies, tolerance), folder, stop)
-    except OSError as error:
-        raise CopolError(
-            f"{folder}: openEMS cannot work here ({error.strerror or error}). "
-            "Check the folder, its permissions and the free space."
-        ) from error
+        own.mkdir(parents=True)
+        ElementTree(csx.document(setup, driven)).write(own / process.INPUT_NAME, "utf-8")
+        return _run(setup, driven, Settling(setup.pulse, frequencies, tolerance), own, stop)
+    except (OSError, IncompleteError, CopolError) as error:
+        kept = process.LOG_NAME
+        raise _explained(error, own) from error.__cause__
     finally:
-        for dump in folder.glob("*.h5"):
-            dump.unlink()
-    shutil.rmtree(folder, ignore_errors=True)
-    return result
+        for path in list(own.glob("*")):
+            if path.name != kept:
+                path.unlink(missing_ok=True)
+        with suppress(OSError):
+            own.rmdir()
+            folder.rmdir()
+
+
+def _explained(error: Exception, folder: Path) -> CopolError:
+    """On a full disk openEMS fails in many ways, so the disk is tried before anything is freed."""
+    if getattr(error, "errno", None) in _FULL or _is_full(folder):
+        return CopolError(
+            f"{folder.parent}: the disk is full, or your quota on it is used up, so openEMS cannot "
+            "record its fields. Free some space and run again; finished runs are kept."
+        )
+    if isinstance(error, IncompleteError):
+        cause = f"left an incomplete record ({error})"
+        return process.failure(folder, cause, "Check whether the disk was full, and run again")
+    if isinstance(error, CopolError):
+        return error
+    return CopolError(
+        f"{folder.parent}: openEMS cannot work here ({getattr(error, 'strerror', None) or error}). "
+        "Check the folder and its permissions."
+    )
+
+
+def _is_full(folder: Path) -> bool:
+    try:
+        with (folder / "room").open("wb") as stream:
+            stream.write(os.urandom(_LEAST_ROOM))
+            stream.flush()
+            os.fsync(stream.fileno())
+    except OSError as error:
+        return error.errno in _FULL
+    return False
 
 
 def _run(
@@ -64,7 +104,7 @@ def _run(
 
     def has_enough() -> bool:
         if stop and stop.is_set():
-            raise CopolError("The run was stopped.")
+            raise Stopped
         times, voltages = read_probes(voltage_files)
         within = times <= setup.time_limit
         if settling.update(times[within], voltages[:, within]):
@@ -80,6 +120,9 @@ def _run(
 
     process.run(folder, has_enough)
     has_enough()
+    (e_times, voltages), (h_times, currents) = map(read_probes, (voltage_files, current_files))
+    if abs(len(e_times) - len(h_times)) > 1 or len(h_times) < (settling.length or 0):
+        raise IncompleteError("a port's voltage or current")
     if settling.length is None:
         raise process.failure(
             folder,
@@ -87,7 +130,6 @@ def _run(
             "Raise 'max_periods', or look for a closed, lossless part that rings",
         )
     kept = slice(settling.length)
-    (e_times, voltages), (h_times, currents) = map(read_probes, (voltage_files, current_files))
     e_weights = fourier_weights(e_times[kept], frequencies)
     h_weights = fourier_weights(h_times[kept], frequencies)
     fields = {

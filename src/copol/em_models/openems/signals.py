@@ -31,6 +31,10 @@ class Pulse:
         return 9 / (np.pi * self.half_width)
 
 
+class IncompleteError(Exception):
+    """The file of this name lacks some of what openEMS should have written."""
+
+
 def fourier_weights(times: Real, frequencies: Real) -> Complex:
     """(frequency, sample) weights of a transform that fades the record's end out.
 
@@ -46,7 +50,10 @@ def read_probes(paths: list[Path]) -> tuple[Real, Real]:
     for path in paths:
         lines = path.read_bytes().split(b"\n")[:-1] if path.exists() else []
         rows = [line.split()[:2] for line in lines if not line.startswith(b"%")]
-        tables.append(np.array(rows, float).reshape(-1, 2))
+        try:
+            tables.append(np.array(rows, float).reshape(len(rows), 2))
+        except ValueError:
+            raise IncompleteError(path.name) from None
     count = min(len(table) for table in tables)
     return tables[0][:count, 0], np.array([table[:count, 1] for table in tables])
 

@@ -11,7 +11,7 @@ import xarray as xr
 from pydantic import Field
 
 from copol.em_models.array_model import Frequencies, PatternStep, radius_of, step_for
-from copol.em_models.engine import Model
+from copol.em_models.engine import Model, one_thread
 from copol.em_models.memory import (
     DEFAULT_LIMIT_GB,
     Gigabytes,
@@ -29,7 +29,7 @@ from copol.em_models.nec.deck.reading import Deck, read_deck
 from copol.em_models.nec.rules import broken_rules
 from copol.em_models.nec.solver import BYTES_PER_SEGMENT_SQUARED, solve, solving_cost
 from copol.formats.options import Name
-from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real, wavenumber
+from copol.patterns.constants import MIRROR, SPEED_OF_LIGHT, Complex, Real, wavenumber
 from copol.patterns.directions import regular_grid
 from copol.patterns.provenance import Provenance, hashed, versions
 from copol.patterns.schema import make_array
@@ -99,6 +99,7 @@ class DeckModel(Model):
         theta, phi = self._grid(deck, frequencies, 2 * radius * SPEED_OF_LIGHT / frequencies[-1])
         return ArraySize(len(deck.circuit.sources), len(frequencies), len(theta) * len(phi), radius)
 
+    @one_thread()
     def simulate(self, document: Document, finished: Sequence[Path] | None = None) -> xr.Dataset:
         deck, frequencies, names = self._read(document)
         with task(f"Solving {len(deck.structure.radii):,} segments", len(frequencies)) as advance:
@@ -154,8 +155,8 @@ class DeckModel(Model):
             solved = solve(structure, frequency, loads, soil=soil, thick=deck.thick_wire_kernel)
         except CopolError as error:
             raise InputError(str(error), file=deck.wires.cards[0].path) from error
-        s, volts = circuit.at_ports(structure, frequency, solved.admittance, self.z0)
-        currents = solved.currents @ volts
+        s, volts = circuit.at_ports(structure, frequency, solved[structure.feeds], self.z0)
+        currents = solved @ volts
         into_wires = (volts * currents[structure.feeds].conj()).real.sum(axis=0) / 2
         in_networks = 1 - (abs(s) ** 2).sum(axis=0) - into_wires
         return _Driven(frequency, s, in_networks + loads.real @ abs(currents) ** 2 / 2, currents)
@@ -248,7 +249,7 @@ def _positions_and_reach(deck: Deck, run: _Driven) -> tuple[Real, float]:
         centre = np.average(middles, axis=0, weights=moment**2)
         if np.linalg.norm(centre - position) > _REMOTE * SPEED_OF_LIGHT / run.frequency:
             position[:] = centre
-        seen = middles * [1, 1, -1] if structure.ground else middles
+        seen = middles * MIRROR if structure.ground else middles
         distance = np.linalg.norm(seen - position, axis=1)
         order = np.argsort(-distance)
         beyond = np.cumsum(moment[order]) / moment.sum()
