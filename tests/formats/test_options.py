@@ -122,3 +122,23 @@ def test_nec_output_is_no_gain_and_a_second_touchstone_file_is_not_dropped(tmp_p
     one, other = (save(tmp_path, name, a.touchstone(S)) for name in ("a.s3p", "b.s3p"))
     error = refusal([*lone_files(tmp_path), one], positions=PLACES, touchstone=other)
     assert "a.s3p" in str(error)
+
+
+def test_a_linear_gain_is_not_taken_as_a_magnitude(tmp_path):
+    path = save(tmp_path, "x.csv", "t,GainPhi,p\n-20,4,0\n0,9,0\n20,4,0\n")
+    angles = {"theta": "t", "phi": "0 deg", "phi_phase": "p"}
+    assert "phi_power" in str(refusal(path, 1e9, columns={**angles, "phi_mag": "GainPhi"}))
+    array = copol.read(path, 1e9, columns={**angles, "phi_power": "GainPhi"})
+    assert array.e_phi[0, 0, :, 0].values.tolist() == [3, 2]
+
+
+def test_a_power_density_is_not_taken_as_volts(tmp_path):
+    path = save(tmp_path, "x.txt", a.cst_ascii(mode="P   ", unit="W/m2"))
+    assert copol.read(path, 1e9).level == "relative"
+    assert "power density" in str(refusal(path, 1e9, incident_power=0.5))
+
+
+def test_a_port_table_in_another_code_page_says_why_it_does_not_fit(tmp_path):
+    (table := tmp_path / "cal.csv").write_bytes("port,re,im\nПорт,1,0\n".encode("cp1251"))
+    error = refusal(lone_files(tmp_path)[0], ports="Порт", calibration=table)
+    assert "save it as UTF-8" in str(error)

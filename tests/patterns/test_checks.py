@@ -14,7 +14,9 @@ def coupled(z0=50.0):
     x = 2 * np.pi * np.linalg.norm(PLACES[:, None] - PLACES, axis=-1) + np.eye(3)
     z = 1.5 * np.exp(-1j * x) * (1j / x + 1 / x**2 - 1j / x**3)
     z = 40 * np.where(np.eye(3, dtype=bool), 1, z)
-    s = terminations.s_from_y(np.linalg.inv(z), z0)
+    ports = np.diag(np.broadcast_to(z0, 3))
+    root = np.sqrt(ports.real)
+    s = np.linalg.inv(root) @ (z - ports.conj()) @ np.linalg.inv(z + ports) @ root
     array = dipole_array([[0, 0, 1]] * 3, PLACES, s=s, z0=z0, lost_power=0)
     phase = terminations.position_phase(FREQUENCY, PLACES, array.theta.values, array.phi.values)
     # One ampere into 40 ohm radiates 20 W.

@@ -8,7 +8,7 @@ import numpy as np
 from copol.formats.bases import BASES
 from copol.formats.delimited import Table
 from copol.formats.scanning import natural, number, shown
-from copol.formats.titles import AXES, Title, split_unit, understood
+from copol.formats.titles import AXES, GAINS, Title, split_unit, understood
 from copol.patterns.constants import Mask
 from copol.support.config import BadKey
 from copol.support.errors import did_you_mean, listing
@@ -138,6 +138,9 @@ def _mapped_fields(table: Table, key: str, value: str) -> list[Column]:
         if title.unit.startswith("db") and part not in ("db", "phase"):
             hint = f"Name it as {component}_db, or add its true unit in brackets"
             raise table.error(f"{table.name(index)} is in dB, and is named as {key}", hint)
+        if part == "mag" and title.quantity in GAINS and title.unit != "v":
+            hint = f"Name it as {component}_power, or add [V] if it is a field"
+            raise table.error(f"{table.name(index)} is a gain, and is named as {key}", hint)
         title.parts, title.quantity = (part,), "field"
         if part == "power":
             title.parts, title.quantity = ("mag",), "power"

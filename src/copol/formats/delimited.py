@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -74,7 +75,8 @@ def _content(lines: list[str], start: int = 0) -> Iterator[tuple[int, str]]:
 
 def find_layout(lines: list[str]) -> Layout | None:
     """Judged from the last lines given, which are data whatever stands above them."""
-    body = [line for _, line in _content(lines[:400]) if re.search(r"\d", line)][-15:]
+    last = (line for _, line in _content(lines[:400][::-1]) if re.search(r"\d", line))
+    body = list(islice(last, 15))[::-1]
     found = []
     for separator in _SEPARATORS:
         rows = [cells(line, separator) for line in body]

@@ -14,6 +14,7 @@ from copol.formats.scanning import number
 from copol.formats.titles import ANGLE_UNITS, split_unit
 from copol.patterns.constants import Complex
 from copol.support.errors import listing
+from copol.support.text import code_page_doubt
 from copol.support.units import Distance, parse_length
 
 _NAME_TITLES = ("port", "name", "element", "file")
@@ -56,9 +57,10 @@ def _rows_of(table: Table, ports: list[str], column: int | None) -> list[int]:
         if len(set(by_number)) == len(ports) and all(name in rows for name in by_number):
             return [rows[name] for name in by_number]
     if absent := [port for port in ports if key(port) not in rows]:
+        doubt = code_page_doubt(table.path, table.text(column))
+        hint = "Use the ports' names, or leave that column out to go by order"
         raise table.error(
-            f"has no row for port {listing(absent)}",
-            "Use the ports' names, or leave that column out to go by order",
+            f"has no row for port {listing(absent)}", doubt.message if doubt else hint
         )
     return [rows[key(port)] for port in ports]
 

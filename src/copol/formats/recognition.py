@@ -99,7 +99,7 @@ def kind_of(path: Path) -> str | None:
     if not head:
         raise InputError("is empty", file=path, hint=EXPORT_AGAIN)
     kind = next((name for name, test in _text_tests().items() if test(head)), None)
-    if kind is None or (kind == TABLE and not tables.has_pattern_titles(head)):
-        suffixes = _offered("SUFFIX")
-        return next((name for name in suffixes if suffixes[name] == path.suffix.lower()), kind)
+    for name, suffix in _offered("SUFFIX").items() if kind in (None, TABLE) else ():
+        if suffix == path.suffix.lower() and not (kind and tables.has_pattern_titles(head)):
+            return name
     return kind

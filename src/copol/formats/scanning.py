@@ -93,8 +93,8 @@ def shown(text: str) -> str:
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
 
 
-def _plain_rows(lines: list[str], separator: str | None, width: int) -> Real | None:
-    """(line, width), or None unless every line is `width` ordinary numbers."""
+def plain_rows(lines: list[str], separator: str | None, width: int) -> Real | None:
+    """(line, width), or None unless every line is `width` ordinary, finite numbers."""
     try:
         if len(lines) < _MANY_ROWS:
             table = np.loadtxt(lines, comments=None, delimiter=separator, ndmin=2)
@@ -110,7 +110,7 @@ def _plain_rows(lines: list[str], separator: str | None, width: int) -> Real | N
             ).to_numpy()
     except ValueError:
         return None
-    return table if table.shape == (len(lines), width) else None
+    return table if table.shape == (len(lines), width) and abs(table).max() < LARGEST else None
 
 
 class Text:
@@ -209,8 +209,7 @@ class Text:
         if not lines:
             return None
         mark = next((mark for mark in ";," if mark in lines[0] and "." in lines[0]), None)
-        table = _plain_rows(lines, mark, width)
-        return table if table is not None and abs(table).max() < LARGEST else None
+        return plain_rows(lines, mark, width)
 
     def check_last_number(self) -> None:
         """Refuse a file that ends inside its last number, as the rows above it show."""

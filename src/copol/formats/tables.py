@@ -20,7 +20,7 @@ from copol.formats.grids import Grid, gridded
 from copol.formats.options import ImportOptions
 from copol.formats.pattern import Pattern, PowerKind, polar
 from copol.formats.table_traces import NAME_COLUMNS, Trace, Traces, no_phase
-from copol.formats.titles import understood
+from copol.formats.titles import GAINS, understood
 from copol.patterns.constants import Complex, Real
 from copol.support.errors import listing
 
@@ -109,6 +109,8 @@ def _pattern(source: Traces, traces: list[Trace], options: ImportOptions) -> Pat
             f"Add it, or state that it is negligible with columns: {{{absent[0]}_mag: 0}}",
         )
     _set_level(pattern, [whole[name][0][0] for name in basis if name in whole], source)
+    if source.map.mode == "power" and (options.incident_power or options.source_amplitude):
+        raise table.error("holds a power density, not volts", "Export the E-pattern to get gains")
     if options.distance and {t.title.quantity for t in traces} == {"field"}:
         pattern.per_metre = pattern.delayed = True
     empty = sorted({int(line) for trace in traces for line in trace.lines[np.isnan(trace.values)]})
@@ -237,7 +239,7 @@ def _set_level(pattern: Pattern, magnitudes: list[Trace], source: Traces) -> Non
         raise magnitudes[0].table.error(
             "each trace is normalized to its own peak", "Export it without normalizing"
         )
-    if title.quantity in ("incident", "accepted", "radiated"):
+    if title.quantity in GAINS:
         pattern.set_gain(cast(PowerKind, title.quantity))
     pattern.per_metre = pattern.delayed = title.unit.rstrip(")").endswith("v/m")
     # In every mode but the E-pattern, CST's phase is that at its reference distance.

@@ -42,7 +42,8 @@ _QUANTITIES = {
     "magnetic": ("h",),
     "rcs": ("rcs",),
 }
-POWER_LIKE = ("incident", "accepted", "radiated", "power")
+GAINS = ("incident", "accepted", "radiated")
+POWER_LIKE = (*GAINS, "power")
 ANGLE_UNITS = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0, "rad": 57.29577951308232}
 FREQUENCY_UNITS = {unit.lower(): scale for unit, scale in HERTZ.items()}
 _VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "nv": 1e-9, "kv": 1e3}

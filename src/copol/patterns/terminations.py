@@ -37,11 +37,6 @@ def waves(voltages: Complex, currents: Complex, z0: ArrayLike) -> tuple[Complex,
     return scale * (voltages + z * currents), scale * (voltages - z.conj() * currents)
 
 
-def s_from_y(y: Complex, z0: ArrayLike) -> Complex:
-    incident, outgoing = waves(np.broadcast_to(np.eye(y.shape[-1]) + 0j, y.shape), y, z0)
-    return outgoing @ np.linalg.inv(incident)
-
-
 def combine(patterns: Complex, drive: Complex) -> Complex:
     """Patterns (..., port, theta, phi) about ONE origin, summed as each column of `drive` says."""
     flat = patterns.reshape(*patterns.shape[:-2], -1)
