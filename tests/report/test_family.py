@@ -5,12 +5,15 @@ import json
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import copol
 from copol.report import write_family, write_index
 from copol.report.canvas import styled
+from copol.report.family.cuts import pattern_cuts
 from copol.report.family.figures import scan_maps, sweep_curves
 from copol.report.family.view import FamilyView
+from copol.report.sweep_text import slices
 
 HOSTILE = "=<b>$x$</b>"
 PLAIN = {
@@ -111,3 +114,40 @@ def test_a_sweep_is_drawn_in_order_with_what_is_missed(panel):
     assert line.get_ydata().tolist() == family.peak_sidelobe_db.values[[1, 2, 0]].tolist()
     assert missed.get_xdata().tolist() == [-90]
     assert trade_off.figure.axes[0].get_xlabel() == "Peak sidelobe (dB)"
+
+
+def test_cases_in_other_planes_get_cuts_of_their_own(panel):
+    keys = {"beam": {"theta": 0, "polarization": "rhcp"}, "domain": {"cut": 0}}
+    family = copol.synthesize_family(panel, keys | {"sweep": {"domain.cut": [0, 90]}})
+    with styled():
+        plots = list(pattern_cuts(FamilyView(panel, family)))
+    assert [plot.name for plot in plots] == ["cut_theta", "cut_theta_2"]
+    for plot, phi in zip(plots, (0, 90), strict=True):
+        (line,) = plot.figure.axes[0].lines
+        assert line.get_label() == f"domain.cut = {phi}"
+        assert np.isfinite(line.get_ydata()).all()
+
+
+def test_cases_with_other_goals_are_compared_by_a_figure_that_all_have(panel):
+    keys = {
+        "beam": {"theta": 0, "polarization": "rhcp"},
+        "domain": {"cut": 0},
+        "sidelobes": {"region": {"outside": {"cone": 50}}},
+        "sweep": {"minimize": ["peak_sidelobe", "sidelobe_power"]},
+    }
+    family = copol.synthesize_family(panel, keys)
+    assert FamilyView(panel, family).headlines[0] == "peak_sidelobe_db"
+
+
+def test_too_many_curves_give_the_worst_of_each_case():
+    level = np.arange(16.0).reshape(2, 4, 2)
+    dims = ("array.case", "seed", "array.layout.spacing")
+    figures = xr.Dataset(
+        {"gain": (dims, level), "sidelobe": (dims, level)},
+        {dims[0]: ["a", "b"], dims[1]: range(4), dims[2]: (dims[2], [0.7, 0.5], {"units": "m"})},
+    )
+    (first, (label, part)), remark = slices(figures, [dims[2]], ["gain"])
+    assert (first[0], label) == ("array.case = a", "array.case = b")
+    assert (part.gain.values.tolist(), part.sidelobe.values.tolist()) == ([9, 8], [15, 14])
+    assert part[dims[2]].units == "m"
+    assert remark == " Each value is the worst over seed."

@@ -190,6 +190,8 @@ def test_a_change_leaves_yaml_aliases_alone(tmp_path):
         ("sweep:\n  beam.polarization.tilt: [9]", "has no keys"),
         ("sweep:\n  max db: [9]", "not the path of a key"),
         ("sweep:\n  array: [a, b]", "the same for all members"),
+        ("cases: {a: {excitation.max_drr: 2, excitation: {}}}", "would undo"),
+        ("sweep:\n  shape.max_db: [1]\n  shape[0].max_db: [2]", "would undo"),
         ("sweeps:\n  seed: [1]", "Did you mean 'sweep'"),
         ("scan: {step: 2}", "give a range"),
         ("scan: {theta: [80, 100], step: 20}", r"not in the domain .*\(with theta = 100\)"),
@@ -213,3 +215,11 @@ def test_each_function_names_the_other(one):
         copol.synthesize_family(one, CUT)
     with pytest.raises(copol.InputError, match=r"no field .*\(with beam.polarization = y\)"):
         copol.synthesize_family(one, CUT | {"sweep": {"beam.polarization": ["x", "y"]}})
+
+
+def test_the_hash_of_the_specification_covers_every_member(one):
+    def digest(seeds):
+        family = copol.synthesize_family(one, CUT | {"sweep": {"seed": seeds}})
+        return summary(family)["provenance"]["specification_sha256"]
+
+    assert digest([1, 2]) != digest([1, 3])

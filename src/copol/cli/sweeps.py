@@ -17,7 +17,7 @@ from copol.cli.tables import show_table
 from copol.em_models import LoadedModel
 from copol.em_models.sweep import gather
 from copol.em_models.sweep_file import dimensions_of_sweep, open_sweep, save_sweep
-from copol.patterns.port_figures import PORT_FIGURES
+from copol.patterns.port_figures import PORT_FIGURES, as_lists
 from copol.patterns.provenance import hashed, values_sha256
 from copol.patterns.store import save_array
 from copol.report.page import Table
@@ -103,7 +103,7 @@ def _as_data(sweep: xr.Dataset) -> list[dict[str, Any]]:
         own = sweep.isel(dict(zip(dims, place, strict=True)))
         held = own["failed_checks"].notnull()
         own = own.isel(port=held.any("frequency_index"), frequency_index=held.any("port"))
-        figures = {name: own[name].values for name in PORT_FIGURES}
+        figures = {name: as_lists(own[name].values) for name in PORT_FIGURES}
         members.append(
             {
                 "coordinates": {dim: own[dim].item() for dim in dims},
@@ -112,10 +112,7 @@ def _as_data(sweep: xr.Dataset) -> list[dict[str, Any]]:
                 "frequencies": own["frequency_hz"].values.tolist(),
                 "ports": own["port"].values.tolist(),
                 "positions": own["position"].values.tolist(),
-                **{
-                    n: np.where(np.isfinite(v), v.astype(object), None).tolist()
-                    for n, v in figures.items()
-                },
+                **figures,
                 "failed_checks": own["failed_checks"].values.astype(int).tolist(),
             }
         )

@@ -34,3 +34,8 @@ def port_figures(array: xr.Dataset) -> dict[str, Real]:
     with np.errstate(divide="ignore"):
         figures = 10 * np.log10(gain), power, 10 * np.log10(reflection), 10 * np.log10(coupling)
     return dict(zip(PORT_FIGURES, figures, strict=True))
+
+
+def as_lists(figure: Real) -> list[list[float | None]]:
+    """For JSON, with None where it is not known."""
+    return [[float(value) if np.isfinite(value) else None for value in row] for row in figure]

@@ -12,7 +12,7 @@ import xarray as xr
 
 from copol.em_models.sweep_file import dimensions_of_sweep
 from copol.patterns.port_figures import PORT_FIGURES
-from copol.report import provenance, sweep_axes, wording
+from copol.report import provenance, sweep_axes, sweep_text, wording
 from copol.report.canvas import Canvas, Plot, styled
 from copol.report.page import (
     Block,
@@ -27,12 +27,11 @@ from copol.report.page import (
     Text,
     folded_if_long,
 )
-from copol.report.sweep_axes import MOST_SERIES
 from copol.support.config import entry
 from copol.support.files import write_text
 
 _OF_A_MEMBER = ("frequency_index", "port")
-_LESS_IS_BETTER = ("reflection_db", "coupling_db")
+_MORE_IS_BETTER = ("peak_realized_gain_dbi", "radiated_power")
 _MOST_LISTED, _MOST_WARNINGS = 1000, 8
 _AXIS_TITLES = {
     "peak_realized_gain_dbi": "Peak gain (dBi)",
@@ -53,9 +52,9 @@ def write_sweep_report(sweep: xr.Dataset, path: str | os.PathLike[str], name: st
 def sweep_table(sweep: xr.Dataset) -> str:
     """One row for each port of each member at each of its frequencies."""
     dims = dimensions_of_sweep(sweep)
-    head = ["member", *sweep_axes.headings(sweep, dims), "frequency_hz", "port"]
+    head = ["member", *sweep_text.headings(sweep, dims), "frequency_hz", "port"]
     head += ["x_m", "y_m", "z_m", *PORT_FIGURES, "failed_checks", "file"]
-    return sweep_axes.csv_text(head, _rows(sweep, dims))
+    return sweep_text.table_text(head, _rows(sweep, dims))
 
 
 def _rows(sweep: xr.Dataset, dims: list[str]) -> Iterator[list[Any]]:
@@ -64,7 +63,7 @@ def _rows(sweep: xr.Dataset, dims: list[str]) -> Iterator[list[Any]]:
         for name, values in sweep.items()
     }
     ports = sweep["port"].values
-    for n, place in enumerate(sweep_axes.places(sweep, dims)):
+    for n, place in enumerate(sweep_text.places(sweep, dims)):
         for index, port in np.argwhere(~np.isnan(flat["failed_checks"][n])):
             where = [flat["frequency_hz"][n, index], ports[port], *flat["position"][n, port]]
             figures = [flat[name][n, index, port] for name in PORT_FIGURES]
@@ -75,14 +74,11 @@ def _rows(sweep: xr.Dataset, dims: list[str]) -> Iterator[list[Any]]:
 def worst_ports(sweep: xr.Dataset) -> xr.Dataset:
     """Each figure that is known, of each member's worst port at its worst frequency."""
     known = [name for name in PORT_FIGURES if sweep[name].notnull().any()]
-    return _worst(sweep[known], _OF_A_MEMBER)
-
-
-def _worst(figures: xr.Dataset, dims: Any) -> xr.Dataset:
-    return figures.map(
-        lambda values: values.reduce(
-            np.fmax.reduce if values.name in _LESS_IS_BETTER else np.fmin.reduce, dims
-        )
+    return sweep[known].map(
+        lambda v: v.reduce(
+            (np.fmin if v.name in _MORE_IS_BETTER else np.fmax).reduce, _OF_A_MEMBER
+        ),
+        keep_attrs=True,
     )
 
 
@@ -92,7 +88,7 @@ def member_cells(sweep: xr.Dataset) -> tuple[list[str], list[list[str]]]:
     steps = np.indices(sweep["file"].shape).reshape(len(dims), -1)
     columns = {"Member": [str(n + 1) for n in range(sweep["file"].size)]}
     for dim, own in zip(dims, steps, strict=True):
-        texts = [sweep_axes.value_text(sweep[dim], n) for n in range(sweep.sizes[dim])]
+        texts = [sweep_text.value_text(sweep[dim], n) for n in range(sweep.sizes[dim])]
         columns[dim] = [texts[n] for n in own]
     columns["Ports"] = [f"{n:,}" for n in sweep["position"].isel(xyz=0).count("port").values.flat]
     for name, values in worst.items():
@@ -135,7 +131,7 @@ def _summary(sweep: xr.Dataset) -> list[Block]:
     facts = [
         ("Engine", ", ".join(dict.fromkeys(own["engine"] for own in _origins(sweep)))),
         ("Frequencies", wording.frequencies(hertz[~np.isnan(hertz)].tolist())),
-        *sweep_axes.spans(sweep, dimensions_of_sweep(sweep)),
+        *sweep_text.spans(sweep, dimensions_of_sweep(sweep)),
     ]
     return [*blocks, Facts(facts)]
 
@@ -145,22 +141,15 @@ def curves(sweep: xr.Dataset) -> Iterator[Plot]:
     worst = worst_ports(sweep)
     varied = [dim for dim in dimensions_of_sweep(sweep) if sweep.sizes[dim] > 1]
     for dim in varied if worst else ():
-        others = [other for other in varied if other != dim]
-        shown = worst.sortby(dim) if sweep_axes.is_numeric(sweep[dim]) else worst
-        caption = f"The worst port of each member, against {dim}."
-        if np.prod([sweep.sizes[other] for other in others]) > MOST_SERIES:
-            caption += f" Each value is the worst over {' and '.join(others)}."
-            shown, others = _worst(shown, others), []
-        steps = np.ndindex(*(sweep.sizes[other] for other in others))
-        places = [dict(zip(others, place, strict=True)) for place in steps]
-        styles = list(sweep_axes.series(sweep_axes.label(sweep, place) for place in places))
-        along = sweep[dim].sortby(dim) if sweep_axes.is_numeric(sweep[dim]) else sweep[dim]
-        canvas, x = Canvas([1.05] * len(worst)), sweep_axes.positions(along)
-        for axes, (name, values) in zip(canvas.panels, shown.items(), strict=True):
-            for place, style in zip(places, styles, strict=True):
-                axes.plot(x, values.isel(place).values.ravel(), **style)
+        slices, remark = sweep_text.slices(worst, [dim], _MORE_IS_BETTER)
+        canvas, along = Canvas([1.05] * len(worst)), slices[0][1][dim]
+        styles = list(sweep_axes.series(label for label, _ in slices))
+        for axes, name in zip(canvas.panels, worst, strict=True):
+            for (_, part), style in zip(slices, styles, strict=True):
+                axes.plot(sweep_axes.positions(along), part[name].values, **style)
             sweep_axes.set_level_axis(axes, _AXIS_TITLES[str(name)])
         sweep_axes.set_sweep_axis(canvas.axes, along)
+        caption = f"The worst port of each member, against {dim}.{remark}"
         yield canvas.finish(f"sweep_{sweep_axes.stem(dim)}", caption)
 
 

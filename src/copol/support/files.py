@@ -93,7 +93,12 @@ def write_set(folder: Path, texts: Iterable[tuple[str, str]]) -> list[Path]:
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
     stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows(rows)
+    plain = csv.writer(stream, lineterminator="\n")
+    quoted = csv.writer(stream, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    for row in rows:
+        # Left to itself, the writer quotes only its own kind of line end.
+        has_return = any(isinstance(cell, str) and "\r" in cell for cell in row)
+        (quoted if has_return else plain).writerow(row)
     return stream.getvalue()
 
 

@@ -43,6 +43,8 @@ class Sweep:
     FIXED: ClassVar[tuple[str, ...]] = ("description",)
     #: The dimensions that are not named after their key.
     SHORT_NAMES: ClassVar[Mapping[KeyPath, str]] = {}
+    #: Whether a bare word stands for `{kind: word}`, so that keys may be added to it.
+    WORDS_ARE_KINDS: ClassVar[bool] = True
     EXAMPLE: ClassVar[str] = "layout.spacing or layout.count[0]"
 
     def __init__(self, document: Document) -> None:
@@ -81,7 +83,7 @@ class Sweep:
         data, lines = json.loads(json.dumps(data, default=str)), dict(given.lines)
         for dimension, step in self._place(number):
             for change in dimension.steps[step]:
-                given.checked(lambda change=change: _apply(data, change))  # type: ignore[misc]
+                given.checked(lambda change=change: _apply(data, change, self.WORDS_ARE_KINDS))  # type: ignore[misc]
                 if line := given.error(change.origin, "").line:
                     lines = {k: n for k, n in lines.items() if k[: len(change.keys)] != change.keys}
                     for depth in range(1, len(change.keys) + 1):
@@ -111,6 +113,7 @@ class Sweep:
             keys, are_bare = dimension.steps[0][0].keys, _are_numbers(values)
             asked = range(1 if are_bare else len(values))
             found = [_value_at(validated(step * stride), keys) for step in asked]
+            found = [_lone(*pair) for pair in zip(values, found, strict=False)]
             units = {_unit(*pair, keys) for pair in zip(values, found, strict=False)} - {""}
             if not are_bare:
                 values = [v.value if isinstance(v, Distance) else v for v in found]
@@ -183,14 +186,19 @@ def _are_numbers(values: Sequence[Any]) -> bool:
 
 
 def _value_at(node: Any, keys: KeyPath) -> Any:
-    """In a validated section. A list of one, or a pair of equals, counts as that one value."""
+    """In a validated section."""
     for key in keys:
         if isinstance(node, list | tuple) and node:
             node = node[key] if isinstance(key, int) else getattr(node[0], key, None)
         else:
             node = node.get(key) if isinstance(node, Mapping) else getattr(node, str(key), None)
-    is_one = isinstance(node, list | tuple) and node and all(item == node[0] for item in node)
-    return node[0] if is_one else node
+    return node
+
+
+def _lone(label: Any, value: Any) -> Any:
+    """One value was typed where validation makes a list of one, or a pair of equals."""
+    is_repeated = isinstance(value, list | tuple) and value and not isinstance(label, list)
+    return value[0] if is_repeated and all(item == value[0] for item in value) else value
 
 
 def _unit(label: Any, value: Any, keys: KeyPath) -> str:
@@ -205,19 +213,30 @@ def _unit(label: Any, value: Any, keys: KeyPath) -> str:
 
 
 def _refuse_overwriting(dimensions: list[Dimension]) -> None:
-    """A later dimension may set a key inside an earlier one's value, but not replace it."""
+    """A later change may set a key inside an earlier one's value, but not replace it."""
     earlier: dict[KeyPath, KeyPath] = {}
     for dimension in dimensions:
-        own = {change.keys: change.origin for step in dimension.steps for change in step}
-        for keys, origin in own.items():
-            for other, where in earlier.items():
-                if other[: len(keys)] == keys:
-                    cause = f"this would undo what {key_name(where)} sets"
-                    raise BadKey(origin, cause, "Remove one of the two")
-        earlier |= own
+        every: dict[KeyPath, KeyPath] = {}
+        for step in dimension.steps:
+            own: dict[KeyPath, KeyPath] = {}
+            for change in step:
+                for other, where in (*earlier.items(), *own.items()):
+                    if _replaces(change.keys, other):
+                        cause = f"this would undo what {key_name(where)} sets"
+                        raise BadKey(change.origin, cause, "Remove one of the two")
+                own[change.keys] = change.origin
+            every |= own
+        earlier |= every
 
 
-def _apply(data: dict[str, Any], change: Change) -> None:
+def _replaces(keys: KeyPath, other: KeyPath) -> bool:
+    """A lone entry may be named with [0] or without."""
+    short, other_short = (tuple(key for key in path if key != 0) for path in (keys, other))
+    is_alias = short == other_short and keys[: len(other)] != other
+    return is_alias or other[: len(keys)] == keys
+
+
+def _apply(data: dict[str, Any], change: Change, words_are_kinds: bool) -> None:
     node: Any = data
     for depth, key in enumerate(change.keys):
         above, is_last = key_name(change.keys[:depth]), depth == len(change.keys) - 1
@@ -237,4 +256,6 @@ def _apply(data: dict[str, Any], change: Change) -> None:
         below = node[key] if isinstance(key, int) else node.get(key)
         if isinstance(change.keys[depth + 1], int) and not isinstance(below, list):
             below = [] if below is None else [below]  # a lone entry stands for a list of one
+        elif words_are_kinds and isinstance(below, str) and below.isidentifier():
+            below = {"kind": below}
         node[key] = node = {} if below is None else below

@@ -1,10 +1,7 @@
 """The text files of a design. They need no figure, so nothing here imports matplotlib."""
 
-import csv
-import io
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -14,15 +11,16 @@ from copol.patterns.fields import port_weights
 from copol.patterns.schema import port_names
 from copol.report.levels import decibels
 from copol.report.wording import yaml_text
-from copol.support.files import spreadsheet_text
+from copol.support.files import csv_text, spreadsheet_text
 from copol.synthesis.design import Design
 from copol.synthesis.specification import load_specification
 
-ANGLES, MODEL = "rotations.csv", "turned_model.yaml"
+ANGLES, MODEL, MEMBERS = "rotations.csv", "turned_model.yaml", "members.csv"
 #: How each file starts, which tells it from a user's own.
 _FIRST_LINES = {
     ANGLES: "name,x (m),y (m),z (m),nx,ny,nz,rotation (deg)\n",
     MODEL: "# The array with its elements at the angles that copol found.\n",
+    MEMBERS: "beam,",
 }
 
 
@@ -59,17 +57,12 @@ def design_tables(turned: xr.Dataset, design: Design) -> dict[str, bytes]:
 
 
 def _rows(ports: Iterable[str], numbers: Real) -> str:
-    stream = io.StringIO()
-    for port, values in zip(ports, (numbers + 0.0).tolist(), strict=True):
-        # Left to itself, the writer quotes only its own kind of line end.
-        quoting: Literal[0, 2] = csv.QUOTE_NONNUMERIC if "\r" in port else csv.QUOTE_MINIMAL
-        writer = csv.writer(stream, lineterminator="\n", quoting=quoting)
-        writer.writerow([spreadsheet_text(port), *values])
-    return stream.getvalue()
+    rows = zip(ports, (numbers + 0.0).tolist(), strict=True)
+    return csv_text([spreadsheet_text(port), *values] for port, values in rows)
 
 
 def remove_earlier_tables(folder: Path, current: Mapping[str, bytes]) -> None:
-    """Angles that an earlier design left would pass for this one's."""
+    """Tables that an earlier design or family left would pass for this one's."""
     for name, start in _FIRST_LINES.items():
         path = folder / name
         if name not in current and path.is_file() and path.read_bytes().startswith(start.encode()):

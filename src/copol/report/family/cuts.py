@@ -1,7 +1,8 @@
 """The patterns of several members in one figure, along θ and along φ."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import matplotlib
@@ -15,7 +16,8 @@ from copol.report import wording
 from copol.report.canvas import SERIES, Canvas, Plot, decibels, set_angles
 from copol.report.family.figures import SCAN
 from copol.report.family.view import FamilyView
-from copol.report.sweep_axes import MOST_SERIES, legend_text
+from copol.report.sweep_axes import legend_text
+from copol.report.sweep_text import MOST_SERIES
 from copol.support.sweep import CASE
 from copol.synthesis.families.summary import cases
 from copol.synthesis.problem import Problem
@@ -77,22 +79,36 @@ def _scanned(view: FamilyView) -> Iterator[Plot]:
 
 
 def _compared(view: FamilyView) -> Iterator[Plot]:
-    """A few members that share a beam direction, or as near to that as the cases allow."""
-    numbers = view.family["number"]
-    numbers = numbers.isel(dict.fromkeys(view.seeds, 0))
-    chosen = _some(numbers.values.ravel(), MOST_SERIES)
+    """A few members, each in the cuts through its own beam. Those that share a cut share a plot."""
+    numbers = view.family["number"].isel(dict.fromkeys(view.seeds, 0))
     named = [dim for dim in view.dims if view.varies(dim) or dim == CASE]
-    styles = [
-        {**style, "label": legend_text(view.label(number, named) or "The design")}
-        for number, style in zip(chosen, SERIES, strict=False)
-    ]
-    which = f"{len(chosen)} of the members" if len(chosen) < view.count else "the members"
-    for cut in _cuts(view.problem(chosen[0]), is_scanned=False):
+    styles = {
+        number: {**style, "label": legend_text(view.label(number, named) or "The design")}
+        for number, style in zip(_some(numbers.values.ravel(), MOST_SERIES), SERIES, strict=False)
+    }
+    groups: dict[tuple[str, float], dict[int, _Cut]] = {}
+    for number in styles:
+        for cut in _cuts(view.problem(number), is_scanned=False):
+            groups.setdefault((cut.name, cut.fixed), {})[number] = cut
+    seen: Counter[str] = Counter()
+    for group in groups.values():
+        cut, chosen = _covering(list(group.values())), list(group)
+        seen[cut.name] += 1
+        name = cut.name + f"_{seen[cut.name]}" * (seen[cut.name] > 1)
+        own = [styles[number] for number in chosen]
+        which = f"{len(chosen)} of the members" if len(chosen) < view.count else "the members"
         caption = f"The patterns of {which} at {cut.place}, each against its co-polar beam field."
-        yield _levels(view, cut, chosen, styles).finish(f"cut_{cut.name}", caption)
-        if "axial_ratio_db" in view.headlines and (canvas := _ratios(view, cut, chosen, styles)):
+        yield _levels(view, cut, chosen, own).finish(f"cut_{name}", caption)
+        if "axial_ratio_db" in view.headlines and (canvas := _ratios(view, cut, chosen, own)):
             caption = f"Their axial ratio at {cut.place}, in the cross-polarization regions."
-            yield canvas.finish(f"axial_ratio_{cut.name}", caption)
+            yield canvas.finish(f"axial_ratio_{name}", caption)
+
+
+def _covering(cuts: Sequence[_Cut]) -> _Cut:
+    """As long as all of them together, and as fine as the finest."""
+    first, last = min(cut.angles[0] for cut in cuts), max(cut.angles[-1] for cut in cuts)
+    step = min(np.diff(cut.angles).min(initial=1.0) for cut in cuts)
+    return replace(cuts[0], angles=np.linspace(first, last, 1 + round((last - first) / step)))
 
 
 def _some(numbers: np.ndarray, most: int) -> list[int]:

@@ -11,12 +11,14 @@ from copol.patterns.constants import Real
 from copol.report import sweep_axes, wording
 from copol.report.canvas import RED, Canvas, Plot, label_text
 from copol.report.family.view import FamilyView, axis_label
-from copol.report.sweep_axes import is_numeric, series, symbol, value_text
+from copol.report.sweep_axes import series
+from copol.report.sweep_text import is_numeric, symbol, value_text
 from copol.support.sweep import CASE
 from copol.synthesis.families.dataset import FIGURES
 from copol.synthesis.families.summary import MORE_IS_BETTER, cases
 
 SCAN = ("theta", "phi")
+_LEAST_MOVE_DB = 0.05
 
 
 def _mapped(view: FamilyView) -> tuple[str, ...]:
@@ -27,8 +29,8 @@ def scan_maps(view: FamilyView) -> Iterator[Plot]:
     if not _mapped(view):
         return
     slices, remark = view.slices(SCAN)
-    for number, (label, unsorted) in enumerate(slices, 1):
-        part = unsorted.transpose(*SCAN).sortby(list(SCAN))
+    for number, (label, figures) in enumerate(slices, 1):
+        part = figures.transpose(*SCAN)
         theta, phi = part["theta"].values, part["phi"].values
         for name in (name for name in view.headlines if part[name].notnull().any()):
             canvas = Canvas((2.0,), bar=True)
@@ -57,14 +59,12 @@ def sweep_curves(view: FamilyView) -> Iterator[Plot]:
         if dim in (CASE, *seeds, *_mapped(view)) or not view.varies(dim):
             continue
         slices, remark = view.slices([dim])
-        if is_numeric(view.family[dim]):
-            slices = [(label, part.sortby(dim)) for label, part in slices]
         stem = sweep_axes.stem(dim)
         caption = f"The figures against {symbol(dim)}.{remark}"
         yield _against(view, dim, slices).finish(f"sweep_{stem}", caption)
-        if dim not in SCAN and len(view.headlines) > 1:
+        if dim not in SCAN and (canvas := _trade_off(view, dim, slices)):
             caption = f"What one figure costs in the other, as {dim} changes.{remark}"
-            yield _trade_off(view, dim, slices).finish(f"trade_off_{stem}", caption)
+            yield canvas.finish(f"trade_off_{stem}", caption)
 
 
 def seed_spread(view: FamilyView) -> Iterator[Plot]:
@@ -76,10 +76,12 @@ def seed_spread(view: FamilyView) -> Iterator[Plot]:
     shown = cases(view.family) if are_merged else groups
     for (_, part), style in zip(shown, series(label for label, _ in shown), strict=True):
         x, y = part[first].values.ravel(), part[second].values.ravel()
-        canvas.axes.plot(x, y, **style | {"linestyle": "", "mfc": "none"})
+        style.update(linestyle="", mfc="none")
+        canvas.axes.plot(x, y, **style)
         _mark_missed(canvas.axes, x, y, part)
     canvas.axes.set(xlabel=axis_label(first), ylabel=axis_label(second))
-    yield canvas.finish("seeds", "One point for each member: the spread that the seeds leave.")
+    causes = "the seeds and the other dimensions" if are_merged else "the seeds"
+    yield canvas.finish("seeds", f"One point for each member: the spread that {causes} leave.")
 
 
 def _against(view: FamilyView, dim: str, slices: list[tuple[str, xr.Dataset]]) -> Canvas:
@@ -90,7 +92,7 @@ def _against(view: FamilyView, dim: str, slices: list[tuple[str, xr.Dataset]]) -
     x, styles = sweep_axes.positions(coordinate), list(series(label for label, _ in slices))
     for axes, name in zip(canvas.panels, names, strict=True):
         for (_, part), style in zip(slices, styles, strict=True):
-            axes.plot(x, part[name].values, **style | ({"marker": ""} if len(x) > 30 else {}))
+            axes.plot(x, part[name].values, markevery=1 if len(x) <= 30 else [], **style)
             _mark_missed(axes, x, part[name].values, part)
         sweep_axes.set_level_axis(axes, axis_label(name))
         if name == "drr" and drr.max() > 100 * drr.min():
@@ -100,10 +102,16 @@ def _against(view: FamilyView, dim: str, slices: list[tuple[str, xr.Dataset]]) -
     return canvas
 
 
-def _trade_off(view: FamilyView, dim: str, slices: list[tuple[str, xr.Dataset]]) -> Canvas:
-    """Gain against whichever of the other figures moves more."""
+def _trade_off(view: FamilyView, dim: str, slices: list[tuple[str, xr.Dataset]]) -> Canvas | None:
+    """Gain against whichever of the other figures moves more. None if they all stand still."""
     *others, gain = view.headlines
-    other = max(others, key=lambda name: float(view.family[name].std(dim).max().fillna(0)))
+    moves = {
+        name: max(float((part[name].max() - part[name].min()).fillna(0)) for _, part in slices)
+        for name in others
+    }
+    if max(moves.values(), default=0) < _LEAST_MOVE_DB:
+        return None
+    other = max(moves, key=moves.__getitem__)
     canvas = Canvas((2.1,))
     for (_, part), style in zip(slices, series(label for label, _ in slices), strict=True):
         x, y = part[other].values, part[gain].values

@@ -3,18 +3,17 @@
 import os
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from copol.em_models.sweep_file import Arrays
-from copol.report.canvas import styled
-from copol.report.design.tables import weight_columns
-from copol.report.family.sections import family_page
+from copol.report.design.tables import MEMBERS, remove_earlier_tables, weight_columns
 from copol.report.family.view import FamilyView
 from copol.report.folder import Data, write_folder
-from copol.report.sweep_axes import csv_text, headings, places
+from copol.report.sweep_text import headings, places, table_text
 from copol.synthesis.families.dataset import FIGURES, METHOD_FIGURES, save_family
 from copol.synthesis.specification import Specification
 
@@ -24,18 +23,31 @@ def write_family(
 ) -> None:
     """Write design.nc, the tables and metrics.json. With a `name`, also the page and figures."""
     view = FamilyView(arrays, family)
-    tables = {"weights.csv": beam_table(view).encode(), "members.csv": member_table(view).encode()}
-    with styled():
-        page = None if name is None else family_page(view, name)
-        write_folder(folder, Data(view.metrics, tables, partial(save_family, family)), page)
+    tables = {"weights.csv": beam_table(view).encode(), MEMBERS: member_table(view).encode()}
+    data = Data(view.metrics, tables, partial(save_family, family))
+    if name is None:
+        write_folder(folder, data, None)
+    else:
+        _write_with_page(view, folder, name, data)
+    remove_earlier_tables(Path(folder), tables)
 
 
 def draw_family(
     arrays: Arrays, family: xr.Dataset, folder: str | os.PathLike[str], name: str
 ) -> None:
     """Write figures/ and report.html alone."""
+    _write_with_page(FamilyView(arrays, family), folder, name, None)
+
+
+def _write_with_page(
+    view: FamilyView, folder: str | os.PathLike[str], name: str, data: Data | None
+) -> None:
+    # Imported here, so that writing the data alone does not wait for matplotlib.
+    from copol.report.family.sections import family_page
+    from copol.report.style import styled
+
     with styled():
-        write_folder(folder, None, family_page(FamilyView(arrays, family), name))
+        write_folder(folder, data, family_page(view, name))
 
 
 def beam_table(view: FamilyView) -> str:
@@ -53,7 +65,7 @@ def beam_table(view: FamilyView) -> str:
             for row in zip(ports[held], *values, strict=True):
                 yield [number + 1, *place, statuses[number], *row]
 
-    return csv_text(["beam", *headings(view.family, view.dims), "status", "port", *names], rows())
+    return table_text(["beam", *headings(view.family, view.dims), "status", "port", *names], rows())
 
 
 def member_table(view: FamilyView) -> str:
@@ -65,7 +77,7 @@ def member_table(view: FamilyView) -> str:
         if margins.notnull().any():
             columns[f"{key}.margin_db"] = margins.values.ravel().tolist()
     rows = zip(places(family, view.dims), *columns.values(), strict=True)
-    return csv_text(
+    return table_text(
         ["beam", *headings(family, view.dims), *columns],
         ([number, *place, *rest] for number, (place, *rest) in enumerate(rows, 1)),
     )

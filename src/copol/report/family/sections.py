@@ -22,7 +22,7 @@ from copol.report.page import (
     Text,
     folded_if_long,
 )
-from copol.report.sweep_axes import spans
+from copol.report.sweep_text import spans
 from copol.synthesis.families.dataset import FIGURES, METHOD_FIGURES
 
 _MOST_LISTED = 1000
@@ -71,6 +71,8 @@ def _statistics(view: FamilyView) -> Section:
     def cell(name: str, found: Mapping[str, Any] | None) -> str | Cell:
         if found is None or found["deviation"] is None:
             return _figure(name, found["mean"] if found else None)
+        if _figure(name, found["least"]) == _figure(name, found["most"]):
+            return _figure(name, found["mean"])
         mean, deviation, least, most = (
             wording.number(found[key], _digits(name))
             for key in ("mean", "deviation", "least", "most")

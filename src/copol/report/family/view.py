@@ -8,13 +8,11 @@ import xarray as xr
 
 from copol.em_models.sweep_file import Arrays, as_sequence
 from copol.patterns.constants import Complex
-from copol.report import sweep_axes
-from copol.report.sweep_axes import MOST_SERIES, symbol
-from copol.support.sweep import CASE
+from copol.report import sweep_text
 from copol.synthesis.families.dataset import FIGURES, dimensions
 from copol.synthesis.families.run import family_of, member_problem
 from copol.synthesis.families.shared import SharedFields
-from copol.synthesis.families.summary import MORE_IS_BETTER, cases, summary
+from copol.synthesis.families.summary import MORE_IS_BETTER, summary
 from copol.synthesis.problem import Problem
 from copol.synthesis.specification import Specification
 
@@ -62,14 +60,14 @@ class FamilyView:
 
     @property
     def headlines(self) -> list[str]:
-        """The sidelobe level, the purity and the gain, each by the best figure that is known."""
+        """The sidelobe level, the purity and the gain, each by the best figure that most have."""
         choices = (
             ("sidelobe_power_db", "peak_sidelobe_db"),
             ("axial_ratio_db", "cross_polarization_db", *["beam_axial_ratio_db"] * self._circular),
             ("realized_gain_dbi", "gain_loss_db"),
         )
-        known = ([n for n in names if self.family[n].notnull().any()] for names in choices)
-        return [names[0] for names in known if names]
+        best = (max(names, key=lambda name: int(self.family[name].count())) for names in choices)
+        return [name for name in best if self.family[name].count()]
 
     @property
     def _circular(self) -> bool:
@@ -77,26 +75,11 @@ class FamilyView:
 
     def label(self, number: int, dims: Sequence[str]) -> str:
         place = dict(zip(self.dims, np.unravel_index(number, self.shape), strict=True))
-        return sweep_axes.label(self.family, {dim: int(place[dim]) for dim in dims})
+        return sweep_text.label(self.family, {dim: int(place[dim]) for dim in dims})
 
     def slices(self, kept: Sequence[str]) -> tuple[list[tuple[str, xr.Dataset]], str]:
-        """The headline figures over `kept` alone, each with a label, and a remark for captions."""
-        family = self.family[[*self.headlines, "drr", "met", "number"]]
-        others = [dim for dim in self.dims if dim not in kept]
-        merged = [dim for dim in others if dim != CASE]
-        if not merged or np.prod([family.sizes[dim] for dim in others]) <= MOST_SERIES:
-            places = np.ndindex(*(family.sizes[dim] for dim in others))
-            parts = [family.isel(dict(zip(others, place, strict=True))) for place in places]
-            named = [dim for dim in others if self.varies(dim)]
-            return [(self.label(int(p["number"].min()), named), p) for p in parts], ""
-        worst = {
-            name: (values.min if name in (*MORE_IS_BETTER, "met") else values.max)(
-                merged, skipna=False
-            )
-            for name, values in family.items()
-        }
-        remark = f" Each value is the worst over {' and '.join(map(symbol, merged))}."
-        return [(name or "", part) for name, part in cases(xr.Dataset(worst))], remark
+        figures = self.family[[*self.headlines, "drr", "met"]]
+        return sweep_text.slices(figures, kept, (*MORE_IS_BETTER, "met"))
 
 
 def axis_label(name: str) -> str:

@@ -13,6 +13,7 @@ from copol.patterns.constants import Complex
 from copol.patterns.store import Migration, read_dataset, write_dataset
 from copol.support.errors import InputError
 from copol.synthesis.families.members import Members
+from copol.synthesis.methods import method_figures
 from copol.synthesis.specification import Specification
 
 #: A member's metrics, with its `weights` as [real parts, imaginary parts].
@@ -41,11 +42,7 @@ FIGURES = {
     "yield": ("Yield", ""),
 }
 #: Those that it holds only if a member's method gives them.
-METHOD_FIGURES = {
-    "grid_sidelobe_db": ("Sidelobe level on the method's grid", "dB"),
-    "grid_axial_ratio_db": ("Axial ratio on the method's grid", "dB"),
-    "iterations": ("Iterations", ""),
-}
+METHOD_FIGURES = method_figures()
 _OF_A_REQUIREMENT = {
     "achieved_db": "achieved_db",
     "margin_db": "margin_db",

@@ -13,6 +13,7 @@ class Members(Sweep):
     KEYS = FamilyKeys
     FIXED = ("array", "description", "published", "baselines")
     SHORT_NAMES: ClassVar[Mapping[KeyPath, str]] = {("beam", a): a for a in ("theta", "phi")}
+    WORDS_ARE_KINDS = False
     EXAMPLE = "excitation.max_drr or sidelobes[0].max_db"
 
     def parts(self) -> list[range]:

@@ -27,6 +27,7 @@ from copol.synthesis.methods import METHODS
 from copol.synthesis.methods.result import Result
 from copol.synthesis.problem import Problem
 from copol.synthesis.specification import LoadedSpecification, Specification, load_specification
+from copol.synthesis.threads import threads_for
 from copol.synthesis.tolerance import tolerance_analysis
 
 
@@ -90,7 +91,8 @@ def synthesize_part(array: xr.Dataset, members: Members, part: range) -> list[Re
     # All are set up first, so that a mistake in one costs no time on the others.
     problems = {number: member_problem(array, members, number, fields) for number in part}
     records = {}
-    with task(f"Members {part.start + 1} to {part.stop} of {len(members)}", len(part)) as advance:
+    title = f"Members {part.start + 1} to {part.stop} of {len(members)}"
+    with threads_for(array.sizes["port"]), task(title, len(part)) as advance:
         for number, result in _solved(members, problems):
             problem = problems.pop(number)
             records[number] = _record(problem, result)

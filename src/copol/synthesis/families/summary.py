@@ -23,7 +23,7 @@ def summary(family: xr.Dataset) -> dict[str, Any]:
         values = family[name].values
         extreme = values.min() if name in MORE_IS_BETTER else values.max()
         worst[name] = None if np.isnan(extreme) else float(extreme)
-    if not np.isfinite(family["margin_db"].values).any():
+    if met == count and not np.isfinite(family["margin_db"].values).any():
         verdict = f"The family has {count:,} design{'s' * (count > 1)}, with no limits to meet."
     else:
         verdict = f"The specification is met by {met:,} of {count:,} design{'s' * (count > 1)}."
