@@ -4,11 +4,16 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: run test lint
+.PHONY: run papers test lint
 
 # The quick example. `.venv/bin/copol run` runs the whole study.
 run: $(VENV)/.installed
 	$(BIN)/copol run sequential_rhcp
+
+# Every paper in papers/, or one of them: make papers PAPER=xiao2007
+PAPER ?= *
+papers: $(VENV)/.installed
+	$(BIN)/copol run 'papers/$(PAPER).yaml'
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile

@@ -47,6 +47,7 @@ tables:
       The rotations of the fourteen patches, by the default method and by the paper's descent.
       The paper's own angles are missing from the text at hand
     designs: [echeveste2017_patches, echeveste2017_patches_descent]
+    labels: [Default method, Descent]
     columns: rotation
   - number: II
     kind: omitted

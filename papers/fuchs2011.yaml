@@ -39,7 +39,12 @@ figures:
     caption: Their pattern, for the regions that the weights of Table III imply
     designs: fuchs2011_circular
     show: [total, e_theta, e_phi]
-  - {number: 6c, kind: cut, caption: Its axial ratio, designs: fuchs2011_circular, show: axial_ratio}
+  - number: 6c
+    kind: cut
+    caption: Its axial ratio
+    designs: fuchs2011_circular
+    show: axial_ratio
+    span: [-10, 30]
   - {number: 7a, kind: layout, caption: Five patches on a cylinder, array: fuchs2011_cylinder}
   - {number: 7b, kind: omitted, caption: One patch and its two probes, reason: A sketch.}
   - number: 7c
@@ -47,7 +52,12 @@ figures:
     caption: The pattern of the patches on the cylinder
     designs: fuchs2011_cylinder
     show: [total, e_theta, e_phi]
-  - {number: 7d, kind: cut, caption: Its axial ratio, designs: fuchs2011_cylinder, show: axial_ratio}
+  - number: 7d
+    kind: cut
+    caption: Its axial ratio
+    designs: fuchs2011_cylinder
+    show: axial_ratio
+    span: [-30, 50]
   - {number: 8a, kind: layout, caption: 3×3 randomly turned patches, array: fuchs2011_planar}
   - number: 8b
     kind: map
@@ -71,6 +81,7 @@ tables:
       The weights of the sequentially rotated array. The paper's numbering is inferred from its
       weights, and goes round each 2×2 block
     designs: [fuchs2011_sequential_broadside, fuchs2011_sequential_region]
+    labels: [P = 0°, P = ±25°]
     ports: [1, 2, 6, 5, 3, 4, 8, 7, 11, 12, 16, 15, 9, 10, 14, 13]
     published:
       fuchs2011_sequential_broadside: [
@@ -105,7 +116,7 @@ tables:
     kind: weights
     caption: >-
       The weights of the conformal array. The paper gives no sizes, so its weights are for another
-      array and cannot agree with these
+      array
     designs: fuchs2011_cylinder
     published:
       fuchs2011_cylinder: [

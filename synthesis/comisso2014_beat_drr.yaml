@@ -19,7 +19,8 @@ published:
     - label: Sidelobe level
       metric: peak_sidelobe_db
       value: -10.0
-      note: The paper's figure is on its 4° grid; this one is verified between samples.
+      note: >-
+        The default method is given a tighter limit than the paper reaches, on a larger region.
     - {label: Axial ratio, metric: axial_ratio_db, value: 0.1}
     - {label: Dynamic range ratio, metric: drr, value: 7.9}
   assumptions:

@@ -19,8 +19,13 @@ published:
     - label: Sidelobe level
       metric: peak_sidelobe_db
       value: -10.0
-      note: The paper's figure is on its 4° grid; this one is verified between samples.
-    - {label: Axial ratio, metric: axial_ratio_db, value: 0.2}
+      note: >-
+        The default method is given a tighter limit than the paper reaches, on a larger region.
+    - label: Axial ratio
+      value: 0.2
+      metric: axial_ratio_db
+      note: >-
+        The default method is given a tighter limit than the paper reaches.
     - {label: Dynamic range ratio, metric: drr, value: 1}
   assumptions:
     - >-

@@ -28,12 +28,14 @@ published:
     - case: b = 0, c = 0
       label: Axial ratio on the 4° grid
       metric: grid_axial_ratio_db
+      better: neither
       value: 2.7
       note: &free >-
         With c = 0 nothing controls it, so it is that of the helix, which is modelled anew here.
     - case: b = 0, c = 0
       label: Dynamic range ratio
       metric: drr
+      better: neither
       value: 99.8
       note: &chance >-
         With b = 0 nothing controls it, and the one smallest weight decides it.
@@ -52,6 +54,7 @@ published:
     - case: b = 0, c = 1
       label: Dynamic range ratio
       metric: drr
+      better: neither
       value: 60.8
       note: *chance
     - case: b = 1, c = 1

@@ -30,6 +30,7 @@ published:
     - case: b = 0, c = 0
       label: Axial ratio on the 4° grid
       metric: grid_axial_ratio_db
+      better: neither
       value: 1.94
       deviation: 0.59
       note: &free >-
@@ -37,6 +38,7 @@ published:
     - case: b = 0, c = 0
       label: Dynamic range ratio
       metric: drr
+      better: neither
       value: 65.56
       deviation: 49.27
       note: &chance >-
@@ -72,6 +74,7 @@ published:
     - case: phase only, c = 0
       label: Axial ratio on the 4° grid
       metric: grid_axial_ratio_db
+      better: neither
       value: 1.71
       deviation: 0.95
       note: *free

@@ -29,6 +29,7 @@ published:
     - case: b = 0.2, c = 0
       label: Axial ratio on the 4° grid
       metric: grid_axial_ratio_db
+      better: neither
       value: 2.72
       deviation: 1.39
       note: &free >-
@@ -50,6 +51,7 @@ published:
     - case: phase only, c = 0
       label: Axial ratio on the 4° grid
       metric: grid_axial_ratio_db
+      better: neither
       value: 2.38
       deviation: 1.8
       note: *free

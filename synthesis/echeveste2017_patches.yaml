@@ -1,5 +1,7 @@
 array: echeveste2017_patches
-description: Lower the sidelobes of fourteen equally driven patches by turning them
+description: >-
+  Echeveste et al. (2017), IV-A. Lower the sidelobes of fourteen equally driven patches by turning
+  them.
 domain: {cut: 0}
 beam: {theta: 0, polarization: x}
 sidelobes:
@@ -10,19 +12,24 @@ rotation: true
 published:
   citation: >-
     J. I. Echeveste, J. Rubio, M. Á. González de Aza and C. Craeye, "Pattern synthesis of coupled
-    antenna arrays via element rotation", IEEE Antennas and Wireless Propagation Letters 16, 2017,
-    section IV-A
+    antenna arrays via element rotation", IEEE Antennas and Wireless Propagation Letters 16, 2017
   figures:
     - label: Peak sidelobe
       value: -16.1
       metric: peak_sidelobe_db
+      note: >-
+        Another optimizer minimizes the peak itself, where the paper descends on a p-norm. The
+        element differs too.
     - label: Cross-polarization
       value: -18.9
       metric: cross_polarization_db
+      note: >-
+        Here this level is a limit, set just below the paper's.
     - label: Peak sidelobe, not turned
       value: -13.3
       metric: unturned.peak_sidelobe_db
-      note: It depends on the element, whose sizes the paper does not give.
+      note: >-
+        A control, which depends on the element, whose sizes the paper does not give.
   assumptions:
     - >-
       The paper takes its patch from an earlier one and gives no sizes. Here the cavity is round, 11

@@ -1,5 +1,7 @@
 array: echeveste2017_patches
-description: The fourteen patches by the paper's own cost and fixed-step descent
+description: >-
+  Echeveste et al. (2017), IV-A. The fourteen patches by the paper's own cost and fixed-step
+  descent.
 domain: {cut: 0}
 beam: {theta: 0, polarization: x}
 sidelobes:
@@ -12,19 +14,20 @@ echeveste: {p: 6, q: 0.5, weighting: tapered, cross_weight: 4, step: 2, iteratio
 published:
   citation: >-
     J. I. Echeveste, J. Rubio, M. Á. González de Aza and C. Craeye, "Pattern synthesis of coupled
-    antenna arrays via element rotation", IEEE Antennas and Wireless Propagation Letters 16, 2017,
-    section IV-A
+    antenna arrays via element rotation", IEEE Antennas and Wireless Propagation Letters 16, 2017
   figures:
     - label: Peak sidelobe
       value: -16.1
       metric: peak_sidelobe_db
       note: >-
-        The result depends on the share of the two costs, the step and the start, which the paper
-        does not give.
+        The result depends on the share of the two costs, the step, the start and the element, which
+        the paper does not give.
     - label: Cross-polarization
       value: -18.9
       metric: cross_polarization_db
-      note: The cross-polar cost counts four times here.
+      note: >-
+        The result depends on the share of the two costs, the step, the start and the element, which
+        the paper does not give.
   assumptions:
     - >-
       The paper takes its patch from an earlier one and gives no sizes. Here the cavity is round, 11

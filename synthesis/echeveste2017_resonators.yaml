@@ -1,5 +1,7 @@
 array: echeveste2017_resonators
-description: Lower the sidelobes of 10×10 equally driven resonators by turning them
+description: >-
+  Echeveste et al. (2017), IV-B. Lower the sidelobes of 10×10 equally driven resonators by turning
+  them.
 domain: hemisphere
 beam: {theta: 0, polarization: x}
 sidelobes:
@@ -11,27 +13,29 @@ starts: 2
 published:
   citation: >-
     J. I. Echeveste, J. Rubio, M. Á. González de Aza and C. Craeye, "Pattern synthesis of coupled
-    antenna arrays via element rotation", IEEE Antennas and Wireless Propagation Letters 16, 2017,
-    section IV-B
+    antenna arrays via element rotation", IEEE Antennas and Wireless Propagation Letters 16, 2017
   figures:
     - label: Peak sidelobe
       value: -20.1
       metric: peak_sidelobe_db
       note: >-
-        The circle of radius 0.2 cuts the main lobe on the diagonals, and its level there counts
-        here. Even free amplitudes and phases on the aligned array reach only −19.6 dB within 4 dB
-        of the best gain. echeveste2017_resonators_lobes leaves that flank out.
+        The circle of radius 0.2 cuts the flank of the main lobe, and the level there counts here.
+        echeveste2017_resonators_lobes leaves that flank out.
     - label: Cross-polarization
       value: -19.9
       metric: cross_polarization_db
+      note: >-
+        Here this level is a limit, set just below the paper's.
     - label: Peak sidelobe, angles found without coupling
       value: -15.5
       metric: uncoupled_angles.peak_sidelobe_db
-      note: A control, in which ignoring the coupling costs about as much as in the paper.
+      note: >-
+        A control, which depends on the element and on the local optimum found without coupling.
     - label: Cross-polarization, angles found without coupling
       value: -14.5
       metric: uncoupled_angles.cross_polarization_db
-      note: A control, in which ignoring the coupling costs about as much as in the paper.
+      note: >-
+        A control, which depends on the element and on the local optimum found without coupling.
   assumptions:
     - >-
       The paper takes its resonator from Leung et al. (1993) and gives no sizes. Here it is 12.5 mm

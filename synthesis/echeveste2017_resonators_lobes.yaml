@@ -1,5 +1,7 @@
 array: echeveste2017_resonators
-description: Lower the sidelobes of 10×10 equally driven resonators by turning them, beyond the main lobe
+description: >-
+  Echeveste et al. (2017), IV-B. Lower the sidelobes of 10×10 equally driven resonators by turning
+  them, beyond the main lobe.
 domain: hemisphere
 beam: {theta: 0, polarization: x}
 sidelobes:
@@ -11,25 +13,20 @@ starts: 2
 published:
   citation: >-
     J. I. Echeveste, J. Rubio, M. Á. González de Aza and C. Craeye, "Pattern synthesis of coupled
-    antenna arrays via element rotation", IEEE Antennas and Wireless Propagation Letters 16, 2017,
-    section IV-B
+    antenna arrays via element rotation", IEEE Antennas and Wireless Propagation Letters 16, 2017
   figures:
     - label: Peak sidelobe
       value: -20.1
       metric: peak_sidelobe_db
+      better: neither
       note: >-
-        The region starts at 0.22, not at the paper's 0.2, which lies on the main lobe.
+        The region starts at 0.22, not at the paper's 0.2, which lies on the main lobe. That is an
+        easier problem.
     - label: Cross-polarization
       value: -19.9
       metric: cross_polarization_db
-    - label: Peak sidelobe, angles found without coupling
-      value: -15.5
-      metric: uncoupled_angles.peak_sidelobe_db
-      note: A control, in which ignoring the coupling costs about as much as in the paper.
-    - label: Cross-polarization, angles found without coupling
-      value: -14.5
-      metric: uncoupled_angles.cross_polarization_db
-      note: A control, in which ignoring the coupling costs about as much as in the paper.
+      note: >-
+        Here this level is a limit, set just below the paper's.
   assumptions:
     - >-
       The paper takes its resonator from Leung et al. (1993) and gives no sizes. Here it is 12.5 mm

@@ -1,5 +1,7 @@
 array: echeveste2017_sequential
-description: A steered, circularly polarized beam from 6×6 linearly polarized resonators
+description: >-
+  Echeveste et al. (2017), IV-C. A steered, circularly polarized beam from 6×6 linearly polarized
+  resonators.
 domain: hemisphere
 beam: {theta: 19.841, phi: 45, polarization: rhcp}
 sidelobes:
@@ -12,30 +14,39 @@ starts: 2
 published:
   citation: >-
     J. I. Echeveste, J. Rubio, M. Á. González de Aza and C. Craeye, "Pattern synthesis of coupled
-    antenna arrays via element rotation", IEEE Antennas and Wireless Propagation Letters 16, 2017,
-    section IV-C
+    antenna arrays via element rotation", IEEE Antennas and Wireless Propagation Letters 16, 2017
   figures:
     - label: Peak sidelobe
       value: -13
       metric: peak_sidelobe_db
+      note: >-
+        Another optimizer minimizes the peak itself, where the paper descends on a p-norm. The
+        element differs too. The sidelobe region is chosen here.
     - label: Cross-polarization
       value: -7.5
       metric: cross_polarization[0].achieved_db
+      note: >-
+        Here this level is a limit, and the least sidelobes need less than it allows.
     - label: Cross-polarization in the beam
       value: -17
       metric: cross_polarization[1].achieved_db
+      note: >-
+        Here this level is a limit, set just below the paper's.
     - label: Peak sidelobe, sequential
       value: -6.5
       metric: unturned.peak_sidelobe_db
-      note: It depends on the element, whose sizes the paper does not give.
+      note: >-
+        A control, which depends on the element, whose sizes the paper does not give.
     - label: Cross-polarization, sequential
       value: -2.7
       metric: unturned.cross_polarization_db
-      note: It depends on the element, whose sizes the paper does not give.
+      note: >-
+        A control, which depends on the element, whose sizes the paper does not give.
     - label: Cross-polarization in the beam, sequential
       value: -9.5
       metric: unturned.beam_cross_polarization_db
-      note: It depends on the element, whose sizes the paper does not give.
+      note: >-
+        A control, which depends on the element, whose sizes the paper does not give.
   assumptions:
     - >-
       The paper takes its resonator from Leung et al. (1993) and gives no sizes. Here it is 12.5 mm

@@ -13,13 +13,13 @@ published:
     J.-M. Fleuriault, J.-J. Fuchs and C. Terret, "Synthesis of polarization for planar arrays: an
     example"
   figures:
-    - label: Sidelobes (dB)
+    - label: Sidelobes
       value: -30
       metric: peak_sidelobe_db
       note: >-
-        At this spacing all of the array factor is visible, so the cross-polar field of the turned
-        dipoles has nowhere to go. fleuriault_quarter_wave reaches the paper's figure.
-    - label: Cross-polar level in the main lobe (dB)
+        The paper gives no spacing or angles. At half a wavelength this is the proven optimum;
+        fleuriault_quarter_wave passes the paper's figure.
+    - label: Cross-polar level in the main lobe
       value: -20
       metric: cross_polarization_db
       note: This is a limit, and the least sidelobes may need less than it allows.

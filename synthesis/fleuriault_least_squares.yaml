@@ -16,13 +16,13 @@ published:
     J.-M. Fleuriault, J.-J. Fuchs and C. Terret, "Synthesis of polarization for planar arrays: an
     example"
   figures:
-    - label: Sidelobes (dB)
+    - label: Sidelobes
       value: -30
       metric: peak_sidelobe_db
       note: >-
         A least-squares fit does not level the sidelobes; the first is the highest.
         fleuriault_quarter_wave minimizes the peak itself.
-    - label: Cross-polar level in the main lobe (dB)
+    - label: Cross-polar level in the main lobe
       value: -20
       metric: cross_polarization_db
       note: The weight c sets this level, and the limit is only verified.

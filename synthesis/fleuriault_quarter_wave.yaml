@@ -13,12 +13,12 @@ published:
     J.-M. Fleuriault, J.-J. Fuchs and C. Terret, "Synthesis of polarization for planar arrays: an
     example"
   figures:
-    - label: Sidelobes (dB)
+    - label: Sidelobes
       value: -30
       metric: peak_sidelobe_db
       note: >-
         The paper gives only this upper bound; here the level is minimized.
-    - label: Cross-polar level in the main lobe (dB)
+    - label: Cross-polar level in the main lobe
       value: -20
       metric: cross_polarization_db
       note: This is a limit, and the least sidelobes may need less than it allows.

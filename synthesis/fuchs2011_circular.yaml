@@ -13,8 +13,10 @@ published:
     B. Fuchs and J.-J. Fuchs, "Optimal polarization synthesis of arbitrary arrays with focused
     power pattern", IEEE Trans. Antennas Propag. 59 (12), 2011
   figures:
-    - {label: "Sidelobe limit (dB)", value: -10, metric: peak_sidelobe_db}
-    - label: Axial ratio (dB)
+    - label: Sidelobe limit, on the regions that Table III implies
+      value: -10
+      metric: peak_sidelobe_db
+    - label: Axial ratio
       value: 0.1
       metric: axial_ratio_db
       note: The paper gives only this upper bound.

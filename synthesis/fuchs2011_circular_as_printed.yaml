@@ -13,12 +13,12 @@ published:
     B. Fuchs and J.-J. Fuchs, "Optimal polarization synthesis of arbitrary arrays with focused
     power pattern", IEEE Trans. Antennas Propag. 59 (12), 2011
   figures:
-    - label: Sidelobe limit (dB)
+    - label: Sidelobe limit
       value: -10
       metric: peak_sidelobe_db
       note: >-
-        Five elements cannot fall by 10 dB within 10° of the beam. The weights of Table III break
-        this mask too; fuchs2011_circular has the regions that they meet.
+        No weights can meet the mask as printed, and those of Table III break it too.
+        fuchs2011_circular has the regions that they meet.
   assumptions:
     - The regions are as printed.
     - The dipoles are short, in five pairs as Table III lists them.

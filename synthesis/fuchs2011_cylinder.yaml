@@ -13,7 +13,7 @@ published:
     B. Fuchs and J.-J. Fuchs, "Optimal polarization synthesis of arbitrary arrays with focused
     power pattern", IEEE Trans. Antennas Propag. 59 (12), 2011
   figures:
-    - {label: "Sidelobe limit (dB)", value: -10, metric: peak_sidelobe_db}
+    - {label: Sidelobe limit, value: -10, metric: peak_sidelobe_db}
   assumptions:
     - >-
       The paper gives no sizes. The patches are 0.75 wavelengths apart on a radius of 4, with the

@@ -12,13 +12,13 @@ published:
     B. Fuchs and J.-J. Fuchs, "Optimal polarization synthesis of arbitrary arrays with focused
     power pattern", IEEE Trans. Antennas Propag. 59 (12), 2011
   figures:
-    - label: Sidelobe level of III.B.2 (dB)
+    - label: Sidelobe level of III.B.2
       value: -10
       metric: peak_sidelobe_db
       note: >-
         The paper proposes this problem without solving it. Its −10 dB was a limit, and here the
         level is minimized.
-    - {label: "Axial ratio (dB)", value: 0.1, metric: axial_ratio_db}
+    - {label: Axial ratio, value: 0.1, metric: axial_ratio_db}
   assumptions:
     - >-
       The regions are those on which the weights of Table III meet the paper's figures: sidelobes

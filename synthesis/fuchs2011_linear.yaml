@@ -12,8 +12,8 @@ published:
     B. Fuchs and J.-J. Fuchs, "Optimal polarization synthesis of arbitrary arrays with focused
     power pattern", IEEE Trans. Antennas Propag. 59 (12), 2011
   figures:
-    - {label: "Cross-polar level (dB)", value: -16.8, metric: cross_polarization_db}
-    - {label: "Sidelobe limit (dB)", value: -5, metric: peak_sidelobe_db}
+    - {label: Cross-polar level, value: -16.8, metric: cross_polarization_db}
+    - {label: Sidelobe limit, value: -5, metric: peak_sidelobe_db}
   assumptions:
     - The dipoles are short and stand on the x axis, with τ counted from x.
     - >-

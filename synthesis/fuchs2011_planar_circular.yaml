@@ -13,11 +13,13 @@ published:
     B. Fuchs and J.-J. Fuchs, "Optimal polarization synthesis of arbitrary arrays with focused
     power pattern", IEEE Trans. Antennas Propag. 59 (12), 2011
   figures:
-    - {label: "Sidelobe limit (dB)", value: -10, metric: peak_sidelobe_db}
-    - label: Axial ratio (dB)
+    - {label: Sidelobe limit, value: -10, metric: peak_sidelobe_db}
+    - label: Axial ratio
       value: 0.2
       metric: axial_ratio_db
-      note: The paper gives only this upper bound.
+      note: >-
+        The paper gives only this upper bound, and neither the patches' sizes nor the circles'
+        radii.
   assumptions:
     - The paper gives no sizes or angles. The patches are 0.6 wavelengths apart.
     - >-

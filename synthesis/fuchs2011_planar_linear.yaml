@@ -12,8 +12,12 @@ published:
     B. Fuchs and J.-J. Fuchs, "Optimal polarization synthesis of arbitrary arrays with focused
     power pattern", IEEE Trans. Antennas Propag. 59 (12), 2011
   figures:
-    - {label: "Sidelobe limit (dB)", value: -10, metric: peak_sidelobe_db}
-    - {label: "Cross-polar level (dB)", value: -19, metric: cross_polarization_db}
+    - {label: Sidelobe limit, value: -10, metric: peak_sidelobe_db}
+    - label: Cross-polar level
+      value: -19
+      metric: cross_polarization_db
+      note: >-
+        The patches, their angles and both circles are chosen here, as the paper does not give them.
   assumptions:
     - The paper gives no sizes or angles. The patches are 0.6 wavelengths apart.
     - >-

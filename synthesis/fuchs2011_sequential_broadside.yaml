@@ -13,13 +13,16 @@ published:
     B. Fuchs and J.-J. Fuchs, "Optimal polarization synthesis of arbitrary arrays with focused
     power pattern", IEEE Trans. Antennas Propag. 59 (12), 2011
   figures:
-    - {label: "Sidelobe limit (dB)", value: -12, metric: peak_sidelobe_db}
+    - label: Sidelobe limit, here from 26° and not 25°
+      value: -12
+      metric: peak_sidelobe_db
     - label: Largest over smallest weight in Table I
       value: 2.44
       metric: drr
+      better: neither
       note: >-
-        The paper's element numbering and rotations are in a figure, and its mask starts a degree
-        earlier. Both change the taper.
+        The taper is no goal. The paper does not describe its dipoles, and on short ones its own
+        weights miss the mask. Purity in one direction also leaves many optima.
   assumptions:
     - The dipoles are short, and turned by 90° steps round each 2×2 block.
     - >-

@@ -10,13 +10,15 @@ published:
   citation: >-
     J.-J. Xiao and A. Nehorai, "Optimal beampattern synthesis of a polarized array", 2007
   figures:
-    - label: Peak sidelobe (dB), twice the printed "power gain" of 13.62 dB
+    - label: Peak sidelobe, twice the printed 13.62 dB
       value: -27.24
       metric: peak_sidelobe_db
+      better: neither
       note: >-
-        The paper's figure is half the level in dB. It gives no depth for the null, on which the
-        level depends, and its main lobe seems to be ± 7.33°.
+        Both are the optimum of a convex problem. The paper's follows from a main lobe of ± 7.33°
+        instead of ± 7.5°, as its sampling could have left it.
   assumptions:
+    - The paper's "power gain" is half the sidelobe level in dB.
     - The main lobe's "width 15°" is 10° ± 7.5°.
     - H and V are E_θ and E_φ, so the paper's (μ, ν) is tilt −μ and ellipticity ν.
-    - The null is 60 dB deep.
+    - The paper gives no depth for the null. Here it is 60 dB.

@@ -9,12 +9,14 @@ published:
   citation: >-
     J.-J. Xiao and A. Nehorai, "Optimal beampattern synthesis of a polarized array", 2007
   figures:
-    - label: Peak sidelobe (dB), twice the printed "power gain" of 9.09 dB
+    - label: Peak sidelobe, twice the printed 9.09 dB
       value: -18.18
       metric: peak_sidelobe_db
+      better: neither
       note: >-
-        The paper's figure is half the level in dB. What remains matches a main lobe of ± 7.33°,
-        as a sampled sidelobe region could have left it.
+        Both are the optimum of a convex problem. The paper's follows from a main lobe of ± 7.33°
+        instead of ± 7.5°, as its sampling could have left it.
   assumptions:
+    - The paper's "power gain" is half the sidelobe level in dB.
     - The main lobe's "width 15°" is 10° ± 7.5°.
     - H and V are E_θ and E_φ, so the paper's (μ, ν) is tilt −μ and ellipticity ν.

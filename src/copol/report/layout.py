@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from copol.patterns.constants import SPEED_OF_LIGHT, Real
-from copol.report.canvas import Canvas
+from copol.report.canvas import BLUE, Canvas
 
 #: Wavelengths within which places count as one, or as lying in a plane.
 _TOGETHER = 1e-3
@@ -93,6 +93,30 @@ class FlatLayout:
             strokes.set_rasterized(len(shapes) > 128)
             axes.add_collection(strokes, autolim=False)
         return canvas, discs
+
+    def draw_arrows(self) -> Canvas:
+        """Grey discs, with an arrow along the x axis of the first element at each place."""
+        assert self.pointing is not None
+        canvas, discs = self.draw(bar=False)
+        for strokes in canvas.axes.collections[1:]:
+            strokes.remove()
+        discs.set(facecolor="0.93", edgecolor="0.6")
+        across = self.disc_inches(False) * self._fit(False)[1]
+        first = np.sort(np.unique(self.site, return_index=True)[1])
+        canvas.axes.quiver(
+            *self.places[first].T,
+            *(1.15 * across * self.pointing[first]).T,
+            color=BLUE,
+            pivot="middle",
+            angles="xy",
+            scale_units="xy",
+            scale=1,
+            units="xy",
+            width=0.09 * across,
+            headlength=3.5,
+            headaxislength=3.2,
+        )
+        return canvas
 
     def disc_inches(self, bar: bool) -> float:
         return min(0.62 * self._spacing / self._fit(bar)[1], 0.32)

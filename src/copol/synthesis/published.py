@@ -10,6 +10,7 @@ from copol.support.config import ANY_CASE, BadKey, Section
 from copol.support.errors import did_you_mean
 from copol.support.units import Number
 from copol.synthesis.excitation import Name
+from copol.synthesis.methods import method_figures
 
 _OF_THE_DESIGN = (
     "peak_sidelobe_db",
@@ -21,8 +22,7 @@ _OF_THE_DESIGN = (
     "directivity_dbi",
     "gain_loss_db",
     "drr",
-    "grid_sidelobe_db",
-    "grid_axial_ratio_db",
+    *method_figures(),
 )
 #: Of the baselines of a design that turns its elements.
 _OF_A_BASELINE = [

@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from copol.report import wording
-from copol.report.canvas import BLUE, Plot
+from copol.report.canvas import Plot
 from copol.report.design.tables import ANGLES, MODEL
 from copol.report.design.view import DesignView
 from copol.report.layout import FlatLayout
@@ -47,25 +45,5 @@ def _explanation(found: Mapping[str, Any]) -> str:
 
 def _plot(view: DesignView) -> Plot:
     layout = FlatLayout.of(view.array, view.band.frequency)
-    canvas, discs = layout.draw(bar=False)
-    for strokes in canvas.axes.collections[1:]:
-        strokes.remove()
-    discs.set(facecolor="0.93", edgecolor="0.6")
-    assert layout.pointing is not None
-    across = np.ptp(np.asarray(discs.get_paths()[0].vertices)[:, 1])
-    inches = canvas.panel_width(False) * across / np.ptp(canvas.axes.get_xlim())
-    canvas.axes.quiver(
-        *layout.places.T,
-        *(1.15 * across * layout.pointing).T,
-        color=BLUE,
-        pivot="middle",
-        angles="xy",
-        scale_units="xy",
-        scale=1,
-        units="inches",
-        width=0.09 * inches,
-        headlength=3.5,
-        headaxislength=3.2,
-    )
     caption = f"The turned elements{layout.seen}. An arrow is the element's own x axis."
-    return canvas.finish("rotations", caption)
+    return layout.draw_arrows().finish("rotations", caption)

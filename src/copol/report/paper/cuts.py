@@ -43,6 +43,7 @@ class _Plane:
 
 @dataclass(frozen=True)
 class _Curve:
+    label: str
     beam: Beam
     plane: _Plane
     quantity: str
@@ -50,7 +51,7 @@ class _Curve:
 
     @property
     def traits(self) -> tuple[str, ...]:
-        return self.beam.design, self.beam.member, str(self.plane), LABELS[self.quantity]
+        return self.label, self.beam.member, str(self.plane), LABELS[self.quantity]
 
 
 def cut_figure(keys: Cut, results: Results) -> tuple[Canvas, str]:
@@ -107,7 +108,7 @@ def _angles(keys: Cut, problem: Problem) -> Real:
 
 
 def _curves(keys: Cut, results: Results, planes: Sequence[_Plane], angles: Real) -> list[_Curve]:
-    curves = []
+    curves: list[_Curve] = []
     for name in keys.designs:
         for plane in planes:
             beams = results.beams(name, keys.case, {plane.fixed: plane.value})
@@ -119,7 +120,7 @@ def _curves(keys: Cut, results: Results, planes: Sequence[_Plane], angles: Real)
                 raise BadKey((), f"the figure has more than {_MOST_CURVES:,} curves", hint)
             for beam in beams:
                 found = quantities(beam, *plane.directions(angles))
-                curves += [_Curve(beam, plane, quantity, found[quantity]) for quantity in keys.show]
+                curves += [_Curve(keys.label(name), beam, plane, q, found[q]) for q in keys.show]
     return curves
 
 

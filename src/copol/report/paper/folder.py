@@ -141,7 +141,7 @@ def _page(
         if isinstance(item, Omitted)
     ]
     named = [(_design(design, results), outcome) for design, outcome in outcomes.items()]
-    compared = [Text(published.RULES), published.table_of(named), _links("published")]
+    compared: list[Block] = [Text(published.RULES), published.table_of(named), _links("published")]
     verdicts = Counter(published.verdicts(outcomes.values()))
     sections = [
         plots and Section("Figures", [Figures(plots)]),

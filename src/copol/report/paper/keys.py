@@ -46,6 +46,8 @@ class Omitted(Item):
 
 class OfDesigns(Item):
     designs: Names
+    #: What legends and table heads call the designs, if not by their names.
+    labels: Names | None = None
 
     @property
     def named_designs(self) -> dict[KeyPath, str]:
@@ -55,7 +57,12 @@ class OfDesigns(Item):
     def _each_once(self) -> Self:
         if len(set(self.designs)) < len(self.designs):
             raise BadKey("designs", "a design is listed twice", "Remove one")
+        if self.labels and not len(set(self.labels)) == len(self.labels) == len(self.designs):
+            raise BadKey("labels", "do not match the designs", "Give each design its own label")
         return self
+
+    def label(self, design: str) -> str:
+        return self.labels[self.designs.index(design)] if self.labels else design
 
 
 class Layout(Item):
@@ -183,9 +190,9 @@ class Paper:
 
     @property
     def designs(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self.named_designs.values()))
+        return tuple(sorted(set(self.named_designs.values())))
 
     @property
     def arrays(self) -> tuple[str, ...]:
         """Those that it names itself. It also needs the array of each design."""
-        return tuple(dict.fromkeys(self.named_arrays.values()))
+        return tuple(sorted(set(self.named_arrays.values())))

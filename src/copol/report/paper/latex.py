@@ -48,7 +48,7 @@ def _letter(letter: str) -> str:
         return " "
     if letter.isascii():
         return letter
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     # pdfLaTeX stops at a letter that it has no font for, so there its code point stands in.
@@ -62,23 +62,21 @@ def first_line(name: str) -> str:
 
 def latex(sheet: Sheet, label: str) -> str:
     """A float, or a longtable, for `\\input`. `label` is for `\\ref`."""
+    titles = list(sheet.head[: len(sheet.head) - sheet.ends_in_remarks])
     rows = [[_text(cell) for cell in row] for row in sheet.rows]
-    widths = _shares(list(sheet.head), rows)
+    widths = _shares(titles, [row[: len(titles)] for row in rows])
     if widths is None:
-        columns = "".join("l" if n in sheet.words else "r" for n in range(len(sheet.head)))
+        columns = "".join("l" if n in sheet.words else "r" for n in range(len(titles)))
     else:
-        columns = "".join(
-            f">{{\\ragged{'right' if n in sheet.words else 'left'}\\arraybackslash}}"
-            f"p{{\\dimexpr{width:.3f}\\linewidth-2\\tabcolsep\\relax}}"
-            for n, width in enumerate(widths)
-        )
-    head, *body = (" & ".join(map(_cell, row)) + r" \\" for row in (sheet.head, *rows))
+        columns = "".join(_wrapping(width, n in sheet.words) for n, width in enumerate(widths))
+    head, *body = (_row(row, len(titles), widths) for row in (titles, *rows))
     top = [r"\toprule", head, r"\midrule"]
     label = re.sub(r"[^-:.0-9A-Za-z_]", "-", label)
     caption = f"\\caption{{{escape(sheet.caption)}}}\\label{{{label}}}"
     size = r"\small" if widths is None else r"\footnotesize\setlength{\tabcolsep}{3pt}"
-    if len(rows) <= _MOST_ROWS and sum(len(cell) for row in rows for cell in row) < 1500:
-        lines = [r"\begin{table}", r"\centering", caption, size, f"\\begin{{tabular}}{{{columns}}}"]
+    if len(rows) <= _MOST_ROWS and sum(len(cell) for row in rows for cell in row) < 800:
+        lines = [r"\begin{table}", r"\centering", caption + r"\smallskip", size]
+        lines += [f"\\begin{{tabular}}{{{columns}}}"]
         lines += [*top, *body, r"\bottomrule", r"\end{tabular}", r"\end{table}"]
     else:
         lines = [f"{{{size}", f"\\begin{{longtable}}{{{columns}}}", caption + r" \\", *top]
@@ -88,6 +86,21 @@ def latex(sheet: Sheet, label: str) -> str:
 
 def _text(cell: str | Value) -> str:
     return cell if isinstance(cell, str) else f"{cell.text} {cell.spread}".strip()
+
+
+def _row(cells: list[str], columns: int, widths: list[float] | None) -> str:
+    """A remark after the last column gets a line of its own."""
+    line = " & ".join(map(_cell, cells[:columns])) + r" \\"
+    if not any(cells[columns:]):
+        return line
+    share = sum(widths[1:]) if widths else 0.6
+    span = f"\\multicolumn{{{columns - 1}}}{{{_wrapping(share, True)}}}"
+    return f"{line}*\n& {span}{{\\itshape {_cell(cells[-1])}}} \\\\ \\addlinespace"
+
+
+def _wrapping(share: float, is_words: bool) -> str:
+    ragged = f">{{\\ragged{'right' if is_words else 'left'}\\arraybackslash}}"
+    return f"{ragged}p{{\\dimexpr{share:.3f}\\linewidth-2\\tabcolsep\\relax}}"
 
 
 def _cell(text: str) -> str:
@@ -102,5 +115,7 @@ def _shares(head: list[str], rows: list[list[str]]) -> list[float] | None:
     if whole.sum() + 2 * len(head) <= _MOST_LETTERS:
         return None
     word = np.array([max(map(len, re.split(r"[ _]", " ".join(column)))) for column in columns])
-    wanted = word + 2 + (whole - word) ** 0.6
+    # Each column holds its longest word, and those with longer texts share what is left.
+    spare, more = max(_MOST_LETTERS - (word + 1).sum(), 0), np.sqrt(whole - word) + 0.01
+    wanted = word + 2 + spare * more / more.sum()
     return [float(share) for share in np.floor(1000 * wanted / wanted.sum()) / 1000]

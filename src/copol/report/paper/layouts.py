@@ -1,5 +1,7 @@
 """The elements of an array: flat if they lie in a plane, and else in three dimensions."""
 
+from typing import Any
+
 import matplotlib
 import numpy as np
 import xarray as xr
@@ -17,7 +19,7 @@ _FLAT, _ARROW = 1e-3, 0.45
 
 
 def layout_figure(keys: Layout, results: Results) -> tuple[Canvas | Figure, str]:
-    array = results.single(keys.design).array if keys.design else results.array(keys.array)
+    array = results.array(keys.array) if keys.array else results.single(str(keys.design)).array
     frequency = float(array.frequency[(array.sizes["frequency"] - 1) // 2])
     places = array.position.values * frequency / SPEED_OF_LIGHT
     centred = places - places.mean(axis=0)
@@ -28,36 +30,15 @@ def layout_figure(keys: Layout, results: Results) -> tuple[Canvas | Figure, str]
 
 def _flat(array: xr.Dataset, frequency: float) -> tuple[Canvas, str]:
     layout = FlatLayout.of(array, frequency)
-    canvas, discs = layout.draw(bar=False)
     if layout.pointing is None:
-        return canvas, ""
-    for strokes in canvas.axes.collections[1:]:
-        strokes.remove()
-    discs.set(facecolor="0.93", edgecolor="none", antialiased=False)
-    inches = layout.disc_inches(bar=False)
-    across = inches * np.ptp(canvas.axes.get_xlim()) / canvas.panel_width(False)
-    is_first = np.zeros(len(layout.site), bool)
-    is_first[np.unique(layout.site, return_index=True)[1]] = True
-    canvas.axes.quiver(
-        *layout.places[is_first].T,
-        *(1.15 * across * layout.pointing[is_first]).T,
-        color=BLUE,
-        pivot="middle",
-        angles="xy",
-        scale_units="xy",
-        scale=1,
-        units="inches",
-        width=0.09 * inches,
-        headlength=3.5,
-        headaxislength=3.2,
-    )
-    return canvas, " An arrow is the element's own x axis."
+        return layout.draw(bar=False)[0], ""
+    return layout.draw_arrows(), " An arrow is the element's own x axis."
 
 
 def _solid(array: xr.Dataset, places: Real) -> tuple[Figure, str]:
     width = float(matplotlib.rcParams["figure.figsize"][0])
-    figure = Figure((width, 0.83 * width))
-    axes = figure.add_axes((0.02, 0.06, 0.9, 0.94), projection="3d", computed_zorder=False)
+    figure = Figure((width, 0.75 * width))
+    axes: Any = figure.add_axes((0.11, 0.06, 0.78, 0.94), projection="3d", computed_zorder=False)
     ends, remark, azimuth = places, "", -60.0
     if "normal" in array:
         arrows = _ARROW * array.normal.values
@@ -75,7 +56,7 @@ def _solid(array: xr.Dataset, places: Real) -> tuple[Figure, str]:
         axis = getattr(axes, f"{name}axis")
         axis.set_major_locator(MaxNLocator(int(2 + 3 * length / extent.max()), steps=[1, 2, 5, 10]))
         axis.set_label_text(f"{name} (λ)")
-    axes.set_box_aspect(extent, zoom=0.92)
+    axes.set_box_aspect(extent, zoom=0.9)
     axes.view_init(elev=24, azim=azimuth)
     axes.set_proj_type("ortho")
     return figure, remark

@@ -25,7 +25,6 @@ from copol.synthesis.problem import Problem
 class Beam:
     """A single design, or one member of a family."""
 
-    design: str
     #: Tells a member from the others. Empty for a single design.
     member: str
     problem: Problem
@@ -55,7 +54,7 @@ class Results:
     def beams(self, name: str, case: str | None, through: Mapping[str, float]) -> list[Beam]:
         """Of a scan, only those whose `theta` or `phi` is as in `through`."""
         if not self.is_family(name):
-            return [Beam(name, "", self.single(name).problem, self.single(name).weights)]
+            return [Beam("", self.single(name).problem, self.single(name).weights)]
         view = self.family(name)
         numbers = view.family["number"]
         if case is not None:
@@ -67,7 +66,7 @@ class Results:
                 numbers = numbers.isel({angle: abs((numbers[angle] - value + 1) % 360 - 1) < 1e-6})
         named = [dim for dim in view.dims if numbers.sizes.get(dim, 1) > 1]
         return [
-            Beam(name, view.label(number, named), view.problem(number), view.weights_of(number))
+            Beam(view.label(number, named), view.problem(number), view.weights_of(number))
             for number in numbers.values.ravel().tolist()
         ]
 

@@ -37,13 +37,15 @@ class Sheet:
     rows: Sequence[Sequence[str | Value]]
     #: The columns that hold words.
     words: Sequence[int] = (0,)
+    #: Whether the last column holds sentences, which LaTeX sets under their rows.
+    ends_in_remarks: bool = False
 
     def table(self) -> Table:
         rows = [
             [cell if isinstance(cell, str) else Cell(cell.text, cell.spread) for cell in row]
             for row in self.rows
         ]
-        return Table(self.head, rows, self.words, cards=len(self.head) > 6)
+        return Table(self.head, rows, self.words, cards=len(self.head) > 5 or len(self.words) > 1)
 
     def csv(self) -> str:
         """Numbers are plain, and deviations get a column of their own."""

@@ -30,7 +30,7 @@ def weights_table(keys: Weights, results: Results, name: str) -> Sheet:
     remark = " Amplitudes are against the largest." * ("amplitude" in keys.columns)
     for design, view in views.items():
         rows = _rows(view, ports, design)
-        own = f"{design}: " * (len(views) > 1)
+        own = f"{keys.label(design)}: " * (len(views) > 1)
         weights = view.weights[rows] / abs(view.weights).max()
         printed = keys.published.get(design)
         if printed is not None:
@@ -108,7 +108,9 @@ def metrics_table(keys: Metrics, results: Results, name: str) -> Sheet:
         for case in results.outcome(design).metrics.get("statistics", [{"case": None}])
     ]
     head = [
-        design if case is None else f"{design}: " * (len(keys.designs) > 1) + case
+        keys.label(design)
+        if case is None
+        else f"{keys.label(design)}: " * (len(keys.designs) > 1) + case
         for design, _, case in columns
     ]
     printed = [
@@ -170,6 +172,5 @@ def comparison_table(designs: Sequence[str], results: Results) -> Sheet:
                 ]
             )
     head = ["Design", "Figure", "Unit", "Published", "Computed", "Verdict", "Reason"]
-    return Sheet(
-        "published", "Published figures beside the computed ones.", head, rows, (0, 1, 2, 5, 6)
-    )
+    caption = "Published figures beside the computed ones."
+    return Sheet("published", caption, head, rows, (0, 1, 2, 5, 6), ends_in_remarks=True)
