@@ -82,12 +82,15 @@ def array_record(array: xr.Dataset) -> dict[str, Any]:
 
 def versions(*packages: str) -> dict[str, str]:
     """Of copol, numpy, scipy and the packages named."""
-    return {name: _version(name) for name in ("copol", "numpy", "scipy", *packages)}
+    return {
+        name: installed_version(name) or "not installed"
+        for name in ("copol", "numpy", "scipy", *packages)
+    }
 
 
 @cache
-def _version(package: str) -> str:
+def installed_version(package: str) -> str | None:
     try:
         return version(package)
     except PackageNotFoundError:
-        return "not installed"
+        return None

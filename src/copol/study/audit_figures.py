@@ -1,0 +1,152 @@
+"""The figures of a design again, from its array, its specification and its weights alone."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from copol.patterns.constants import Complex
+from copol.patterns.fields import port_weights
+from copol.study.audit_differences import differences, same_figure
+from copol.synthesis.baselines import baseline
+from copol.synthesis.design import Design
+from copol.synthesis.families.dataset import FIGURES
+from copol.synthesis.families.run import family_of, member_problem
+from copol.synthesis.families.shared import SharedFields
+from copol.synthesis.methods.result import Result
+from copol.synthesis.problem import Problem
+from copol.synthesis.run import verified
+from copol.synthesis.terms import RegionTerm
+from copol.synthesis.tolerance import tolerance_analysis
+
+#: Only the method knows these, or they are words.
+_NOT_FIGURES = {
+    *("status", "method", "solver", "solves", "fallbacks", "starts", "conflicts"),
+    *("bound_db", "duality_gap_db", "verdict", "notes", "description", "polarization", "weights"),
+}
+#: An optimum has many equal peaks, and rounding chooses among them.
+_PLACES = {"theta", "phi", "frequency_hz", "worst_reflection_port"}
+#: Under a limit that varies with direction, these go with the place. The margin does not.
+_AT_THE_PLACE = {"limit_db", "achieved_db", "nominal_db", "axial_ratio_db", "axial_ratio_limit_db"}
+_AGAIN = "when computed again"
+
+
+def design_faults(turned: xr.Dataset, design: Design) -> Iterator[str]:
+    """`turned` is the array with its elements at the design's angles."""
+    problem, stored = Problem(turned, design.specification), design.metrics
+    weights = port_weights(problem.array, design.weights)
+    if fault := _unfit(problem, weights):
+        yield fault
+    if not (np.isfinite(weights).all() and weights.any()):
+        return
+    again = _figures(problem, _inputs(problem, weights))
+    again["baselines"] = [_baseline(problem, other) for other in stored["baselines"]]
+    yield from _status_faults({design.status, stored["status"]}, again["met"])
+    if (
+        design.rotations is not None
+        and stored["rotation"]["angles"] != design.rotations.values.tolist()
+    ):
+        yield "rotation.angles are not those of the weights"
+    for found in differences(stored, _comparable(again, _varying(problem)), same_figure):
+        yield found.told(_AGAIN)
+
+
+def family_faults(arrays: Sequence[xr.Dataset], family: xr.Dataset) -> Iterator[str]:
+    members, count = family_of(json.loads(family.attrs["specification"])), family["status"].size
+    flat = {
+        str(name): values.values.reshape(count, *values.shape[family["status"].ndim :])
+        for name, values in family.data_vars.items()
+    }
+    keys = [str(key) for key in family["requirement"].values]
+    for index, array in enumerate(arrays):
+        fields = SharedFields()
+        for own in range(len(members)):
+            problem, number = (
+                member_problem(array, members, own, fields),
+                index * len(members) + own,
+            )
+            member = {name: values[number] for name, values in flat.items()}
+            weights = member.pop("weights")[family.indexes["port"].get_indexer(problem.ports)]
+            stored = {name: np.asarray(value).tolist() for name, value in member.items()}
+            for fault in _member_faults(problem, weights, stored, keys):
+                yield f"member {number + 1}: {fault}"
+
+
+def _member_faults(
+    problem: Problem, weights: Complex, stored: Mapping[str, Any], keys: Sequence[str]
+) -> Iterator[str]:
+    if fault := _unfit(problem, weights):
+        yield fault
+        return
+    figures = _figures(problem, _inputs(problem, weights))
+    figures["peak_db"] = figures["peak"] and figures["peak"]["level_db"]
+    figures["yield"] = figures["tolerance"] and figures["tolerance"]["yield"]
+    again = {name: figures[name] for name in ("met", "superdirective", *FIGURES)}
+    again["requirements"], varying = figures["requirements"], _varying(problem)
+    names = {"achieved_db": "achieved_db", "margin_db": "margin_db"}
+    names["axial_ratio_db"] = "achieved_axial_ratio_db"
+    rows = [
+        {name: stored[own][keys.index(row["key"])] for name, own in names.items()}
+        for row in figures["requirements"]
+    ]
+    yield from _status_faults({stored["status"]}, figures["met"])
+    whole = {**stored, "requirements": rows}
+    for found in differences(whole, _comparable(again, varying), same_figure):
+        yield found.told(_AGAIN)
+
+
+def _status_faults(statuses: set[str], met: bool) -> Iterator[str]:
+    for status in sorted(statuses):
+        if (status in ("optimal", "local")) != met:
+            yield f"status is {status}, and the weights {'meet' if met else 'miss'} the limits"
+
+
+def _inputs(problem: Problem, weights: Complex) -> Complex:
+    x = weights if problem.feed is None else np.linalg.pinv(problem.feed) @ weights
+    return problem.normalized(x)
+
+
+def _unfit(problem: Problem, weights: Complex) -> str | None:
+    """Levels are ratios, so they would not show a wrong common factor."""
+    with np.errstate(all="ignore"):
+        apart = np.linalg.norm(problem.reference.weights(_inputs(problem, weights)) - weights)
+    if apart <= 1e-6 * np.linalg.norm(weights):
+        return None
+    return "the weights do not give a co-polar beam field of 1 through the specification's feed"
+
+
+def _figures(problem: Problem, x: Complex) -> dict[str, Any]:
+    return verified(problem, Result(x), None) | {"tolerance": tolerance_analysis(problem, x)}
+
+
+def _baseline(problem: Problem, stored: Mapping[str, Any]) -> dict[str, Any]:
+    if "rotations" in stored:
+        from copol.em_models.gsm.array import at_angles
+
+        angles = problem.array.rotation.copy(data=stored["rotations"])
+        problem = Problem(at_angles(problem.array, angles), problem.loaded)
+    x = _inputs(problem, np.array(stored["weights"]) @ [1, 1j])
+    return baseline(problem, stored["name"], "", x)
+
+
+def _varying(problem: Problem) -> set[str]:
+    return {
+        term.requirement.key
+        for term in problem.terms
+        if isinstance(term, RegionTerm)
+        and term.limit
+        and np.ptp(term.limit(term.search.directions))
+    }
+
+
+def _comparable(figures: Any, varying: set[str]) -> Any:
+    """As plain data, without what the weights alone do not settle."""
+    if isinstance(figures, Mapping):
+        left_out = _NOT_FIGURES | _PLACES
+        left_out |= _AT_THE_PLACE if figures.get("key") in varying else set()
+        return {k: _comparable(v, varying) for k, v in figures.items() if k not in left_out}
+    if isinstance(figures, list | tuple):
+        return [_comparable(item, varying) for item in figures]
+    return figures.item() if isinstance(figures, np.generic) else figures
