@@ -125,3 +125,10 @@ def test_the_command_shows_three_columns_and_writes_both_designs(design, built, 
     wrong = write(tmp_path / "wrong.yaml", "\ndomian: sphere\n")
     assert "wrong.yaml:2: domian" in command("evaluate", *files, "--changes", wrong).err
     assert "holds a design" in command("evaluate", *files, "-o", files[1].parent).err
+
+
+@pytest.mark.parametrize(
+    "keys", [{"phase_bits": 12}, {"attenuator": {"step_db": 0.1, "range_db": 30}}]
+)
+def test_free_weights_are_not_on_fine_steps(array, design, keys):
+    assert copol.evaluate(array, design, {"excitation": keys}).status == "not_met"

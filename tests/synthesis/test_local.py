@@ -2,6 +2,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 import copol
 from copol.synthesis.methods.local.merit import SoftMax
@@ -143,3 +144,19 @@ def test_a_limit_on_active_reflection():
 def test_the_seed_fixes_the_result():
     first, second = (design_for(line(8), starts=3, phase_only=True) for _ in range(2))
     assert np.array_equal(first.weights.values, second.weights.values)
+
+
+def test_the_number_of_threads_does_not_change_the_weights():
+    array, found = turned_grid(8).array, []
+    spec = {
+        "domain": {"theta": [0, 50]},
+        "beam": {"theta": 10, "phi": 0, "polarization": "rhcp"},
+        "sidelobes": {"region": {"outside": {"cone": 22}}},
+        "excitation": {"phase_only": True},
+        "starts": 1,
+        "baselines": False,
+    }
+    for threads in (1, 2):
+        with threadpool_limits(threads):
+            found.append(copol.synthesize(array, spec).weights.values)
+    assert np.array_equal(*found)

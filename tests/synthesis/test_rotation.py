@@ -8,11 +8,14 @@ import pytest
 
 import copol
 from copol.em_models.gsm.array import CoupledArray
+from copol.patterns.directions import unit_vectors
 from copol.report import write_design
 from copol.support.config import Document
 from copol.synthesis.methods.echeveste import paper_cost, tapered_weights
+from copol.synthesis.methods.smooth import soft_maximum
+from copol.synthesis.methods.turning import _Search
 from copol.synthesis.problem import Problem
-from copol.synthesis.rotation_fields import Turning, soft_maximum
+from copol.synthesis.rotation_fields import Turning
 from copol.synthesis.rotation_keys import Echeveste
 from tests.em_models.arrays import model
 from tests.em_models.test_gsm import CROSSED, DIPOLE, RANDOM, gsm
@@ -154,6 +157,29 @@ def test_weights_afterwards_improve_on_the_same_angles():
     assert design.rotations.equals(row_design().rotations)
     assert design.metrics["peak_sidelobe_db"] < row_design().metrics["peak_sidelobe_db"] - 0.1
     assert design.metrics["drr"] > 1.01
+
+
+def test_elements_that_are_modelled_reversed_are_turned_round():
+    spec = LINEAR | {"sidelobes": {"region": {"outside": {"cone": 28}}, "component": "co"}}
+    found = [
+        copol.synthesize(gsm(layout=ROW | {"count": 4, "rotations": turns}, accuracy_db=-25), spec)
+        for turns in ([0, 180, 180, 0], [0, 0, 0, 0])
+    ]
+    reversed_, aligned = (design.metrics["peak_sidelobe_db"] for design in found)
+    assert reversed_ == pytest.approx(aligned, abs=0.3)
+
+
+def test_the_search_sees_the_spike_at_a_co_polar_null():
+    """Without coupling the co-polar field of a symmetric row is real, and passes through zero."""
+    spec = LINEAR | {"cross_polarization": {"region": {"cone": 20}, "max_db": -10}}
+    turning = Turning(Problem(row(), spec), CoupledArray.of(row()), coupled=False)
+    # Nearly one angle for all, so that a null of the cross-polar field hides the spike.
+    angles = np.radians(3 + 1e-3 * np.array([3, 2, 1, 0, 0, 1, 2, 3]))
+    term, state = turning.regions[1], turning.at(angles)
+    assert state.levels(turning.probe(term, term.search.directions)).max() < 0.1
+    beside = unit_vectors(np.degrees(np.arcsin(1 / (8 * 0.6))) + np.linspace(-1e-3, 1e-3, 201), 0)
+    assert state.levels(turning.probe(term, beside)).max() > 1
+    assert _Search(turning).judge(angles, np.zeros(1)).miss > 0
 
 
 def test_sidelobe_power_falls():

@@ -155,3 +155,19 @@ def test_quadrature_keeps_a_band_thinner_than_its_cells():
     band = 2 * np.pi * (np.cos(np.radians(40.2)) - np.cos(np.radians(40.8)))
     search = problem_for([{"theta": [40.2, 40.8]}]).terms[0].search
     assert quadrature(search)[1].sum() == pytest.approx(band, rel=0.05)
+
+
+def test_under_a_table_the_headline_is_the_highest_cross_polarization():
+    grid = turned_grid(3)
+    table = {"off_beam": [[0, -40], [5, -40], [5, 0], [40, 0]]}
+    spec = {
+        "beam": {"theta": 0, "polarization": "rhcp"},
+        "cross_polarization": {"region": {"cone": 40}, "relative_to": "beam", "max_db": table},
+        "baselines": False,
+    }
+    design = copol.synthesize(grid.array, spec)
+    e_theta, e_phi = grid.field(design.weights.values, THETA[THETA <= 40], PHI[THETA <= 40])
+    highest = 20 * np.log10(abs(e_theta - 1j * e_phi).max() / np.sqrt(2))
+    assert design.metrics["requirements"][0]["achieved_db"] == pytest.approx(-40, abs=0.05)
+    assert design.metrics["cross_polarization_db"] == pytest.approx(highest, abs=0.05)
+    assert highest > -20

@@ -16,6 +16,10 @@ def threads_for(program: ConeProgram) -> AbstractContextManager[Any]:
     """One thread for a small program; for a large one, as many as the environment has set."""
     if sum(cones.rows.size for cones in program.cones) * program.size > _WORTH_THREADS:
         return nullcontext()
+    return one_thread()
+
+
+def one_thread() -> AbstractContextManager[Any]:
     return _controller().limit(limits=1, user_api="blas")
 
 

@@ -1,6 +1,6 @@
 """Physical checks that any array should pass, whatever its source."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -46,6 +46,10 @@ Problem = tuple[str, int, str]  # check, port index, what is wrong
 
 def check_array(array: xr.Dataset) -> list[Finding]:
     """Check power balance, passivity, reciprocity, the grid's fineness and gaps in the data."""
+    return _findings(array, None)
+
+
+def _findings(array: xr.Dataset, offsets: Sequence[Real] | None) -> list[Finding]:
     array = validated(array)
     ports, power = port_names(array), power_on_grid(array)
     whole_grid = covers_all_directions(array)
@@ -54,7 +58,10 @@ def check_array(array: xr.Dataset) -> list[Finding]:
         here = array.isel(frequency=index)
         missing = np.isnan(here.e_theta.values), np.isnan(here.e_phi.values)
         whole = whole_grid & ~(missing[0] | missing[1]).any(axis=(1, 2))
-        problems = [*_data(here, *missing), *_grid(array, index)]
+        problems = [
+            *_data(here, *missing),
+            *_grid(array, index, offsets[index] if offsets else None),
+        ]
         if "s" in here and np.isfinite(here.s.values).all():
             problems += _scattering(here, ports)
         if is_absolute(array):
@@ -67,10 +74,13 @@ def check_array(array: xr.Dataset) -> list[Finding]:
     return sorted(findings, key=lambda finding: finding.check)
 
 
-def array_warnings(array: xr.Dataset) -> list[str]:
-    """The source's own warnings and the failed checks, cut short where many ports fail alike."""
+def array_warnings(array: xr.Dataset, offsets: Sequence[Real] | None = None) -> list[str]:
+    """The source's own warnings and the failed checks, cut short where many ports fail alike.
+
+    `offsets` are `PortFields.offsets` at each frequency, for a caller that has them.
+    """
     messages = list(Provenance.of(array).warnings)
-    for check, group in groupby(check_array(array), key=lambda finding: finding.check):
+    for check, group in groupby(_findings(array, offsets), key=lambda finding: finding.check):
         findings = _merged(list(group))
         messages += findings[:_MOST_WARNINGS_PER_CHECK]
         if (rest := len(findings) - _MOST_WARNINGS_PER_CHECK) > 0:
@@ -106,8 +116,8 @@ def _data(here: xr.Dataset, *missing: np.ndarray) -> Iterator[Problem]:
         yield "data", int(port), f"{own[port]} samples that other ports have are missing."
 
 
-def _grid(array: xr.Dataset, index: int) -> Iterator[Problem]:
-    theta, samples, _ = centred_samples(array, index)
+def _grid(array: xr.Dataset, index: int, offsets: Real | None) -> Iterator[Problem]:
+    theta, samples, _ = centred_samples(array, index, offsets)
     for name, nodes, values in (
         ("theta", theta, samples),
         ("phi", array.phi.values, np.moveaxis(samples, 1, 0)),

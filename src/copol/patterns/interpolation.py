@@ -35,12 +35,18 @@ def estimate_phase_centres(array: xr.Dataset) -> Real:
     return np.asarray(array.position.values + np.stack(offsets))
 
 
-def centred_samples(array: xr.Dataset, index: int) -> tuple[Real, Complex, Real]:
-    """θ, samples (theta, phi, component, port) about each phase centre, and k times its offset."""
+def centred_samples(
+    array: xr.Dataset, index: int, offsets: Real | None = None
+) -> tuple[Real, Complex, Real]:
+    """θ, samples (theta, phi, component, port) about each phase centre, and k times its offset.
+
+    The `offsets` of an earlier call save finding them again.
+    """
     rows = array.theta.values <= (90 + ON_NODE if has_ground(array) else 180)
     theta, phi = array.theta.values[rows].astype(float), array.phi.values.astype(float)
     fields = [array[name].values[index, :, : len(theta)] for name in ("e_theta", "e_phi")]
-    offsets = phase_offsets(theta, phi, fields[0], fields[1], only_if_rough=True)
+    if offsets is None:
+        offsets = phase_offsets(theta, phi, fields[0], fields[1], only_if_rough=True)
     samples = np.empty((len(theta), len(phi), 2, len(offsets)), complex)
     for number, field in enumerate(fields):
         samples[:, :, number] = np.moveaxis(field, 0, -1)
@@ -56,9 +62,9 @@ class PortFields:
         self.frequency = float(array.frequency.values[index])
         self.ports = port_names(array)
         self.ground = has_ground(array)
-        theta, samples, offsets = centred_samples(array, index)
+        theta, samples, self.offsets = centred_samples(array, index)
         #: k times the place that each pattern radiates from.
-        self._centres = wavenumber(self.frequency) * array.position.values + offsets
+        self._centres = wavenumber(self.frequency) * array.position.values + self.offsets
         missing = np.isnan(samples)
         #: The largest stored component of any port.
         self.strongest = float(np.fmax.reduce(abs(samples), axis=None, initial=0.0))

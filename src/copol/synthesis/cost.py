@@ -10,10 +10,9 @@ from copol.support.cost import ArraySize, Cost
 from copol.synthesis.methods import METHODS, ROTATION_METHODS
 from copol.synthesis.shapes import Arc
 from copol.synthesis.specification import Specification
+from copol.synthesis.threads import PORTS_FOR_THREADS
 
 _COMPLEX = 16
-#: From this many ports on, a convex synthesis is mostly factorizations that threads speed up.
-_PORTS_FOR_THREADS = 700
 #: Spherical waves that a turned element is taken to couple through.
 _WAVES = 36
 
@@ -97,5 +96,7 @@ def cost(effort: Effort, size: ArraySize, member: bool) -> Cost:
     memory += 700 * ports**2 * bands if effort.syntheses else 0
     memory += (2 + bands) * _COMPLEX * (_WAVES * ports) ** 2 if effort.turnings else 0
 
-    threaded = effort.syntheses and ports >= _PORTS_FOR_THREADS and not effort.turnings
+    threaded = (
+        ports >= PORTS_FOR_THREADS and effort.syntheses and not (effort.steps or effort.turnings)
+    )
     return Cost(seconds + effort.trials * search, memory, 4 if threaded else 1)

@@ -13,15 +13,14 @@ from copol.patterns.schema import port_names, validated
 from copol.support.config import Document, Source, entry
 from copol.support.errors import InputError, listing
 from copol.synthesis.design import Design
-from copol.synthesis.methods import ROTATION_METHODS
+from copol.synthesis.methods import METHODS, ROTATION_METHODS, parameter_keys
 from copol.synthesis.methods.result import Result
 from copol.synthesis.problem import Problem
 from copol.synthesis.run import assess, synthesize
+from copol.synthesis.threads import threads_for
 
 #: They speak of the array that the design was made for.
-_LEFT_BEHIND = ("array", "description", "published", "rotation", "echeveste")
-#: They say how weights are found.
-_METHOD_KEYS = ("method", "solver", "starts", "comisso")
+_LEFT_BEHIND = ("array", "description", "published", "rotation", *parameter_keys(ROTATION_METHODS))
 _CHANGES_HINT = "To change the design's own keys for this array, see docs/comparing.md"
 
 
@@ -98,7 +97,8 @@ def changed_specification(own: Mapping[str, Any], changes: Document) -> Document
 
 
 def _kept(array: xr.Dataset, design: Design, specification: Document) -> Design:
-    data = {key: value for key, value in specification.data.items() if key not in _METHOD_KEYS}
+    for_finding = ("method", "solver", "starts", *parameter_keys(METHODS))
+    data = {key: value for key, value in specification.data.items() if key not in for_finding}
     try:
         problem = Problem(array, replace(specification, data=data | {"baselines": False}))
     except InputError as error:
@@ -113,7 +113,8 @@ def _kept(array: xr.Dataset, design: Design, specification: Document) -> Design:
             hint="Set the two arrays side by side with 'copol compare'",
         )
     note = "These weights were designed for another array, and are only verified on this one."
-    found = assess(problem, Result(x, notes=[note]), method=None)
+    with threads_for(len(problem.ports)):
+        found = assess(problem, Result(x, notes=[note]), method=None)
     # With its method, so that synthesizing from it designs again.
     return replace(found, specification=dict(specification.data))
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from copol.patterns.constants import Complex, Real
 from copol.synthesis.excitation import Excitation
-from copol.synthesis.terms import Requirement
+from copol.synthesis.terms import TOLERANCE_DB, Requirement
 
 
 @dataclass(frozen=True)
@@ -60,10 +60,18 @@ class Hardware:
         if step := self.amplitude_step_db:
             text = f"Distance from the attenuators' steps of {step:g} dB"
             off = abs(level - step * np.round(level / step)).max()
-            yield Requirement("excitation.attenuator", text, "limit"), round(float(off), 9), 0.0
+            steps = Requirement("excitation.attenuator", text, "limit", tolerance=_on_step(step))
+            yield steps, round(float(off), 9), 0.0
         if self.phase_step:
-            text = f"Distance from the phase shifters' steps of {np.degrees(self.phase_step):g}°"
+            step = float(np.degrees(self.phase_step))
+            text = f"Distance from the phase shifters' steps of {step:g}°"
             phase = np.angle(x[x != 0] / x[np.argmax(abs(x))])
             off = np.degrees(abs(phase - self.nearest_phases(phase)).max())
-            steps = Requirement("excitation.phase_bits", text, "limit", unit="°")
+            key = "excitation.phase_bits"
+            steps = Requirement(key, text, "limit", unit="°", tolerance=_on_step(step))
             yield steps, round(float(off), 9), 0.0
+
+
+def _on_step(step: float) -> float:
+    """The usual tolerance would pass any setting at all for fine steps."""
+    return min(TOLERANCE_DB, step / 100)

@@ -11,7 +11,8 @@ from copol.synthesis.problem import Problem
 from copol.synthesis.region_keys import build_region
 from copol.synthesis.search import Search
 from copol.synthesis.shapes import domain_angles, rest_of
-from copol.synthesis.terms import RegionTerm, Requirement
+from copol.synthesis.specification import Table
+from copol.synthesis.terms import RegionTerm, Requirement, Term
 from copol.synthesis.verification import Outcome, decibels, outcome_of, verify
 
 
@@ -23,23 +24,25 @@ def pattern_figures(problem: Problem, x: Complex) -> dict[str, Any]:
         for row, outcome in zip(rows, verify(problem, x, nominal=True), strict=True):
             row["nominal_db"] = _row(problem, outcome)["achieved_db"]
 
-    def worst(kind: str, figure: str = "achieved_db") -> float | None:
-        """Entries with a polarization of their own say nothing about the beam's."""
-        entries = getattr(problem.spec, kind)
-        own = {
-            f"{kind}[{n}]" for n, e in enumerate(entries) if not getattr(e, "polarization", None)
-        }
-        values = [row[figure] for row in rows if row["key"] in own and figure in row]
-        return max(values) if values and None not in values else None
-
+    spec = problem.spec
+    sidelobes = [
+        _highest(problem, x, f"sidelobes[{n}]", outcomes) for n in range(len(spec.sidelobes))
+    ]
+    # Entries with a polarization of their own say nothing about the beam's.
+    cross = [
+        _row(problem, _highest(problem, x, f"cross_polarization[{n}]", outcomes))
+        for n, entry in enumerate(spec.cross_polarization)
+        if not entry.polarization
+    ]
+    ratios = [row["axial_ratio_db"] for row in cross if "axial_ratio_db" in row]
     power = next((row["achieved_db"] for row in rows if row["key"] == "minimize"), None)
     return {
         "met": all(outcome.met for outcome in outcomes),
         "requirements": rows,
-        "peak_sidelobe_db": _peak_sidelobe(problem, x, outcomes),
+        "peak_sidelobe_db": max((each.achieved_db for each in sidelobes), default=None),
         "sidelobe_power_db": power,
-        "cross_polarization_db": worst("cross_polarization"),
-        "axial_ratio_db": worst("cross_polarization", "axial_ratio_db"),
+        "cross_polarization_db": max((row["achieved_db"] for row in cross), default=None),
+        "axial_ratio_db": None if None in ratios else max(ratios, default=None),
     }
 
 
@@ -79,20 +82,16 @@ def _row(problem: Problem, outcome: Outcome) -> dict[str, Any]:
     return row
 
 
-def _peak_sidelobe(problem: Problem, x: Complex, outcomes: list[Outcome]) -> float | None:
-    """The highest level in any sidelobe region; under a table, not where the margin is least."""
-    levels = []
-    for outcome, entry in zip(outcomes, problem.spec.sidelobes, strict=False):
-        if entry.max_db is None or isinstance(entry.max_db, float):
-            levels.append(outcome.achieved_db)
-            continue
-        terms = [
-            term.without_limit()
-            for term in problem.terms
-            if term.requirement is outcome.requirement and isinstance(term, RegionTerm)
-        ]
-        levels.append(outcome_of(problem, list(terms), x).achieved_db)
-    return max(levels, default=None)
+def _highest(problem: Problem, x: Complex, key: str, outcomes: list[Outcome]) -> Outcome:
+    """An entry where its level is highest. Under a table that is not where its margin is least."""
+    outcome = next(each for each in outcomes if each.requirement.key == key)
+    tabulated: list[Term] = [
+        term.without_limit()
+        for term in problem.terms
+        if term.requirement is outcome.requirement and isinstance(term, RegionTerm)
+        if term.limit and isinstance(term.limit.limit, Table)
+    ]
+    return outcome_of(problem, tabulated, x) if tabulated else outcome
 
 
 def highest_elsewhere(problem: Problem, x: Complex) -> Outcome | None:

@@ -39,6 +39,7 @@ from copol.synthesis.states import (
     undefined_poles,
 )
 from copol.synthesis.terms import PURE_DB, RegionTerm, Requirement, Role, Rows, Term
+from copol.synthesis.threads import threads_for
 
 _COMPONENTS = {"total": "Sidelobes", "co": "Co-polar sidelobes", "cross": "Cross-polar sidelobes"}
 
@@ -66,7 +67,8 @@ class Problem:
         self.domain = _above_ground(self.spec.domain.build(), has_ground(self.array))
         self.hardware = Hardware.of(self.spec.excitation)
         self.terms: list[Term] = []
-        self.loaded.document.checked(self._build)
+        with threads_for(len(self.ports)):
+            self.loaded.document.checked(self._build)
 
     @property
     def reference(self) -> Band:

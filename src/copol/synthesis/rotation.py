@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from threadpoolctl import threadpool_limits
 
+from copol.conic.threads import one_thread
 from copol.em_models.gsm.array import CoupledArray, portable_model
 from copol.patterns.constants import Complex, Real
 from copol.patterns.provenance import array_record
@@ -35,8 +35,7 @@ def design_by_rotation(
     problem: Problem, design_with: Callable[[Problem, Result | None], Design]
 ) -> Design:
     """`design_with` verifies a result on a problem, or first finds one if it is given None."""
-    # A local search magnifies the last bits, which depend on the number of threads.
-    with threadpool_limits(1):
+    with one_thread():
         return _design(problem, design_with)
 
 

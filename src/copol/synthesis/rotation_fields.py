@@ -127,6 +127,12 @@ class State:
     def levels(self, probe: Probe) -> Real:
         return self._measure(probe, True)[0]
 
+    def weakness(self, probe: Probe) -> Real:
+        """Of a local probe: the beam's field over the one that its levels are held against."""
+        assert probe.radiation and probe.is_local
+        reference = abs(probe.radiation(self._waves[probe.band])[:, 1, 0])
+        return np.asarray(1 / (reference / abs(self._beams[probe.band]) + 1e-12))
+
     def cost(
         self, probes: Sequence[Probe], cost: Cost, against_beam: bool = True
     ) -> tuple[float, Callable[[], Real]]:
@@ -169,11 +175,3 @@ class State:
             return probe.weights * powers[:, 0] / powers[:, 1], slope
         power = powers.sum(axis=1) + _TINY
         return probe.weights * power / reference, 2 * field.conj() / power[:, None]
-
-
-def soft_maximum(levels: list[Real], p: float) -> tuple[float, list[Real]]:
-    """ln (Σ levelᵖ)^(1/p) over all the arrays, and its derivative by each ln level."""
-    top = max(float(each.max()) for each in levels)
-    terms = [(each / top) ** p for each in levels]
-    total = sum(float(each.sum()) for each in terms)
-    return float(np.log(top) + np.log(total) / p), [each / total for each in terms]

@@ -9,6 +9,7 @@ import xarray as xr
 from copol.patterns.checks import array_warnings
 from copol.patterns.provenance import array_record, values_sha256, versions
 from copol.support.config import Document, Source
+from copol.support.errors import CopolError
 from copol.synthesis import verdict
 from copol.synthesis.baselines import baselines
 from copol.synthesis.design import Design, Status
@@ -18,6 +19,7 @@ from copol.synthesis.metrics import goal_value, highest_elsewhere, pattern_figur
 from copol.synthesis.price import price
 from copol.synthesis.problem import Problem
 from copol.synthesis.states import describe_polarization
+from copol.synthesis.threads import threads_for
 from copol.synthesis.tolerance import tolerance_analysis
 from copol.synthesis.verification import decibels
 
@@ -38,7 +40,8 @@ def design_for(problem: Problem, result: Result | None = None) -> Design:
         from copol.synthesis.rotation import design_by_rotation
 
         return design_by_rotation(problem, design_for)
-    return assess(problem, result or solve(problem), method_name(problem))
+    with threads_for(len(problem.ports)):
+        return assess(problem, result or solve(problem), method_name(problem))
 
 
 def method_name(problem: Problem) -> str:
@@ -52,6 +55,11 @@ def solve(problem: Problem) -> Result:
 
 def verified(problem: Problem, result: Result, method: str | None) -> dict[str, Any]:
     """The metrics that say what a method's weights achieve, and at what price."""
+    if not abs(problem.reference.co @ result.x) > 0:
+        raise CopolError(
+            f"The {method} method found weights that give no co-polar field in the beam direction. "
+            "Try other parameters, or another method."
+        )
     x = problem.normalized(result.x)
     figures = pattern_figures(problem, x)
     status: Status = "optimal" if result.optimal else "local"
@@ -79,8 +87,8 @@ def verified(problem: Problem, result: Result, method: str | None) -> dict[str, 
         "solves": result.solves,
         "fallbacks": result.fallbacks,
         "starts": result.starts,
-        **result.figures,
     }
+    metrics |= {name: value for name, value in result.figures.items() if name not in metrics}
     metrics["verdict"] = verdict.verdict(metrics)
     metrics["notes"] = [*result.notes, *verdict.notes(problem, metrics)]
     return metrics
@@ -88,7 +96,7 @@ def verified(problem: Problem, result: Result, method: str | None) -> dict[str, 
 
 def assess(problem: Problem, result: Result, method: str | None) -> Design:
     """Verify a method's weights, and put their price and the baselines beside them."""
-    x, metrics = problem.normalized(result.x), verified(problem, result, method)
+    metrics, x = verified(problem, result, method), problem.normalized(result.x)
     metrics["warnings"] = _warnings(problem)
     metrics["tolerance"] = tolerance_analysis(problem, x)
     metrics["baselines"] = (
@@ -123,7 +131,8 @@ def _goal(problem: Problem, figures: dict[str, Any], result: Result) -> dict[str
 
 def _warnings(problem: Problem) -> list[str]:
     """The array's, at the frequencies that this design uses."""
-    return array_warnings(problem.array.isel(frequency=[band.index for band in problem.bands]))
+    used = problem.array.isel(frequency=[band.index for band in problem.bands])
+    return array_warnings(used, [band.port_fields.offsets for band in problem.bands])
 
 
 def design_provenance(problem: Problem, result: Result) -> dict[str, Any]:

@@ -19,6 +19,9 @@ _LEAST_TRACK_STEPS = 24
 _COLLAR = np.array([-1.4, -1.0, -0.65, -0.3, 0.0, 0.3, 0.65, 1.0, 1.4])
 _STENCIL = np.array([[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1]], float)
 _MOST_CLIMBS = 25
+#: A sample beside a null is at most the first share of the strongest. A dip that stays above the
+#: second is wide enough for the ordinary search.
+_BESIDE_A_NULL, _DEEP = 0.6, 0.1
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,19 @@ class Search:
         inside = self._climb(function, inside, spiky)
         return distinct(highest_first(on_tracks, inside), self.step / 100)
 
-    def highest_near(self, function: Function, centres: Real) -> Peaks:
+    def ratio_peaks(self, ratio: Function, values: Real, weakness: Function, weak: Real) -> Peaks:
+        """The peaks of a ratio of two fields. `weakness` is one over its divisor, and `weak` the
+        samples of that.
+
+        A null of the divisor makes a spike that the samples can miss by any amount. With a null of
+        the other field beside it they show no trace of it, so every deep dip is searched too.
+        """
+        peaks = self.peaks(ratio, values, 0.0, spiky=True)
+        found = self.peaks(weakness, weak, weak.min() / _BESIDE_A_NULL, spiky=True)
+        dips = found.directions[found.values > weak.min() / _DEEP]
+        return highest_first(peaks, self._highest_near(ratio, dips)) if len(dips) else peaks
+
+    def _highest_near(self, function: Function, centres: Real) -> Peaks:
         """The highest value round each centre, at distances from a step down to next to nothing."""
         first, second = tangent_vectors(*domain_angles(self.domain, centres))
         turn = np.radians(np.arange(0, 360, 180 if isinstance(self.domain, Arc) else 45))

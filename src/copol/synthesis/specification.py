@@ -13,7 +13,7 @@ from copol.support.units import Angle, Decibels, Frequency, Number
 from copol.synthesis.excitation import Excitation, Name, Robust, Tolerance
 from copol.synthesis.families.keys import FamilyKeys
 from copol.synthesis.families.members import Members
-from copol.synthesis.methods import METHODS, ROTATION_METHODS
+from copol.synthesis.methods import METHODS, ROTATION_METHODS, parameter_keys
 from copol.synthesis.published import Published
 from copol.synthesis.region_keys import DomainKeys, Regions, build_region
 from copol.synthesis.rotation_keys import Echeveste, OptionalRotation, check_rotation
@@ -254,9 +254,9 @@ class Specification(FamilyKeys):
 
     def _check_method(self) -> None:
         methods = METHODS | ROTATION_METHODS
-        for key in dict.fromkeys(method.parameters for method in methods.values()):
+        for key in parameter_keys(methods):
             users = [name for name, method in methods.items() if method.parameters == key]
-            if key and getattr(self, key) and self.method not in users:
+            if getattr(self, key) and self.method not in users:
                 hint = f"Set method to {' or '.join(users)}"
                 raise BadKey(key, "the method does not use these parameters", hint)
         if self.method and methods[self.method].convex_only and (limit := self.needs_local_method):

@@ -1,6 +1,6 @@
 """Requirements as mathematics: each is a ratio ‖field @ x‖ / |reference @ x| under a limit."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,20 +12,20 @@ from numpy.typing import NDArray
 from copol.patterns import polarization as algebra
 from copol.patterns.constants import Complex, Real
 from copol.synthesis.band import Band, project
-from copol.synthesis.search import Peaks, Search, highest_first
+from copol.synthesis.masks import LimitMask
+from copol.synthesis.search import Peaks, Search
 from copol.synthesis.shapes import domain_angles
 from copol.synthesis.states import StateField
 
 Role = Literal["limit", "goal", "reported"]
 
+#: A limit counts as met when it holds within this many dB.
+TOLERANCE_DB = 0.05
 #: What an exact requirement must reach, against the beam, to count as met.
 PURE_DB = -80.0
 
 #: Samples can miss a lobe's top by this much at the worst, so lower ones need no refining.
 _SAMPLING_LOSS = 10 ** (-4 / 20)
-#: A sample beside a null is at most the first share of the strongest. A dip that stays above the
-#: second is wide enough for the ordinary search.
-_BESIDE_A_NULL, _DEEP = 0.6, 0.1
 #: Dense samples are kept in double precision up to the first size, in single up to the second.
 _CACHE_BYTES = (2**27, 1800 * 2**20)
 _CHUNK = 2**19
@@ -44,6 +44,7 @@ class Requirement:
     unit: str = "dB"
     #: A lower limit's terms are upside down: the beam's field over the region's.
     lower: bool = False
+    tolerance: float = TOLERANCE_DB
 
 
 @dataclass(frozen=True)
@@ -137,7 +138,7 @@ class RegionTerm(Term):
         component: str,
         state: StateField,
         is_local: bool = False,
-        limit: Callable[[Real], Real] | None = None,
+        limit: LimitMask | None = None,
         radius: float = 0.0,
     ) -> None:
         super().__init__(requirement, band, radius=radius)
@@ -193,15 +194,8 @@ class RegionTerm(Term):
             values = np.concatenate([self.excess(rows, x, nominal) for rows in self._dense])
         if not self.is_local:
             return self.search.peaks(excess, values, _SAMPLING_LOSS * min(values.max(), down_to))
-        # A null of the reference makes a spike that the samples can miss by any amount.
-        peaks = self.search.peaks(excess, values, 0.0, spiky=True)
-        if self.requirement.lower or len(dips := self._dips(x)) == 0:
-            return peaks
-        return highest_first(peaks, self.search.highest_near(excess, dips))
-
-    def _dips(self, x: Complex) -> Real:
-        """Minima of the reference. With a null of the field beside one, the ratio's samples show
-        no trace of it."""
+        if self.requirement.lower:
+            return self.search.peaks(excess, values, 0.0, spiky=True)
 
         def weakness(parts: Iterable[Rows]) -> Real:
             fields = [abs(rows.reference @ x) for rows in parts if rows.reference is not None]
@@ -210,9 +204,8 @@ class RegionTerm(Term):
         def at(r: Real) -> Real:
             return weakness(self.rows(r[part]) for part in self._chunks(len(r)))
 
-        values = weakness(self._dense) if self._dense else at(self.search.directions)
-        found = self.search.peaks(at, values, values.min() / _BESIDE_A_NULL, spiky=True)
-        return found.directions[found.values > values.min() / _DEEP]
+        weak = weakness(self._dense) if self._dense else at(self.search.directions)
+        return self.search.ratio_peaks(excess, values, at, weak)
 
     def worst(
         self, x: Complex, down_to: float = np.inf, nominal: bool = False

@@ -9,8 +9,6 @@ from copol.synthesis.problem import Problem
 from copol.synthesis.shapes import domain_angles
 from copol.synthesis.terms import Requirement, Term
 
-#: A limit counts as met when it holds within this many dB.
-TOLERANCE_DB = 0.05
 _LEAST = 1e-15
 
 
@@ -37,7 +35,7 @@ class Outcome:
 
     @property
     def met(self) -> bool:
-        return self.margin_db is None or self.margin_db >= -TOLERANCE_DB
+        return self.margin_db is None or self.margin_db >= -self.requirement.tolerance
 
 
 def verify(problem: Problem, x: Complex, nominal: bool = False) -> list[Outcome]:

@@ -9,7 +9,7 @@ from copol.report.page import Block, Bullets, Cell, Facts, Section, Table, Text
 from copol.report.wording import UNKNOWN, level
 from copol.support.units import format_frequency
 from copol.synthesis.region_keys import describe_domain
-from copol.synthesis.verification import TOLERANCE_DB
+from copol.synthesis.terms import TOLERANCE_DB
 
 #: metric: (name, unit), of the figures that sum up a design or a baseline.
 HEADLINES = {

@@ -18,15 +18,28 @@ class Method(NamedTuple):
     #: its gradient, once and for each start.
     syntheses: float = 1.0
     steps: tuple[int, int] = (0, 0)
+    #: Those of `Result.figures` that a family keeps: name, title on a page, unit.
+    figures: tuple[tuple[str, str, str], ...] = ()
 
     def load(self) -> ModuleType:
         return import_module(self.module, __name__)
 
 
+_COMISSO = Method(
+    ".comisso",
+    parameters="comisso",
+    syntheses=0,
+    steps=(0, 60),
+    figures=(
+        ("grid_sidelobe_db", "Sidelobe level on the method's grid", "dB"),
+        ("grid_axial_ratio_db", "Axial ratio on the method's grid", "dB"),
+        ("iterations", "Iterations", ""),
+    ),
+)
 #: By the value of `method`. Each module has `run(problem) -> Result`.
 METHODS = {
-    "comisso": Method(".comisso", "comisso", syntheses=0, steps=(0, 60)),
-    "comisso_phase_only": Method(".comisso_phase_only", "comisso", syntheses=0, steps=(0, 60)),
+    "comisso": _COMISSO,
+    "comisso_phase_only": _COMISSO._replace(module=".comisso_phase_only"),
     "convex": Method(".convex", convex_only=True),
     "fuchs": Method(".fuchs", convex_only=True),
     "local": Method(".local", starts=8, syntheses=0.5, steps=(1200, 400)),
@@ -34,5 +47,13 @@ METHODS = {
 #: Likewise for the elements' angles. Each module has `run(turning) -> angles`.
 ROTATION_METHODS = {
     "rotation": Method(".turning", starts=8, syntheses=0, steps=(250, 90)),
-    "echeveste": Method(".echeveste", "echeveste", syntheses=0, steps=(0, 100)),
+    "echeveste": Method(".echeveste", parameters="echeveste", syntheses=0, steps=(0, 100)),
 }
+
+
+def method_figures() -> dict[str, tuple[str, str]]:
+    return {name: (title, unit) for each in METHODS.values() for name, title, unit in each.figures}
+
+
+def parameter_keys(methods: dict[str, Method]) -> list[str]:
+    return list(dict.fromkeys(each.parameters for each in methods.values() if each.parameters))

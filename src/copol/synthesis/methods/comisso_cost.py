@@ -121,7 +121,7 @@ class Grid:
         return [
             (term, term.search.contains(self.r))
             for term in self.problem.terms
-            if isinstance(term, RegionTerm) and term.requirement.key.startswith("cross_pol")
+            if isinstance(term, RegionTerm) and term.is_cross_polar
         ]
 
 

@@ -11,8 +11,8 @@ from copol.synthesis.methods.cone_form import MOST_GAIN_LOSS_DB, ConeForm
 from copol.synthesis.methods.exchange import Exchange, SolverFailure, Stage
 from copol.synthesis.methods.result import Conflict, Result
 from copol.synthesis.problem import Problem
-from copol.synthesis.terms import Term
-from copol.synthesis.verification import TOLERANCE_DB, decibels
+from copol.synthesis.terms import TOLERANCE_DB, Term
+from copol.synthesis.verification import decibels
 
 #: Nothing is minimized below −100 dB: there the weights are better spent on gain.
 FLOOR = 1e-5

@@ -12,9 +12,11 @@ from copol.patterns.constants import Real
 from copol.patterns.directions import unit_vectors
 from copol.support import progress
 from copol.support.config import BadKey
+from copol.synthesis.methods import ROTATION_METHODS
+from copol.synthesis.methods.smooth import soft_maximum
 from copol.synthesis.methods.turning import starts
 from copol.synthesis.quadrature import quadrature
-from copol.synthesis.rotation_fields import Cost, Probe, Turning, soft_maximum
+from copol.synthesis.rotation_fields import Cost, Probe, Turning
 from copol.synthesis.rotation_keys import Echeveste
 
 
@@ -65,7 +67,7 @@ def run(turning: Turning) -> Real:
     spec = turning.problem.spec
     settings = spec.echeveste or Echeveste()
     probes, cost = paper_cost(turning, settings)
-    least, best, count = np.inf, turning.start, spec.starts or 1
+    least, best, count = np.inf, turning.start, spec.starts or ROTATION_METHODS["echeveste"].starts
     with progress.task("Turning the elements", count * settings.iterations) as advance:
         for angles in starts(turning, count):
             for _ in range(settings.iterations):

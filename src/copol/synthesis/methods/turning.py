@@ -7,16 +7,17 @@ Costs are natural logarithms of powers.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
-from scipy.optimize import minimize
 
-from copol.patterns.constants import Mask, Real
+from copol.patterns.constants import Real
 from copol.support import progress
 from copol.synthesis.methods import ROTATION_METHODS
+from copol.synthesis.methods.smooth import Lagrangian, Settings, soft_maximum
 from copol.synthesis.quadrature import quadrature
-from copol.synthesis.rotation_fields import Cost, Probe, State, Turning, soft_maximum
+from copol.synthesis.rotation_fields import Cost, Probe, State, Turning
+from copol.synthesis.search import Peaks
 from copol.synthesis.terms import RegionTerm
 
 #: p on powers, iterations, and the share of the starts that is still in the race.
@@ -38,7 +39,10 @@ _PER_DB = np.log(10) / 10
 _MARGIN, _MISS = 0.02 * _PER_DB, 5.0
 #: Samples above this share of the highest level are worked on.
 _NEAR_THE_TOP = 0.4
-_ROUNDING_STAGES, _STEP_TRIALS = 6, 120
+#: As a ratio of powers.
+_FAR_STRONGER = 1.5
+#: Single steps are tried in this many rounds, each on at most this many elements.
+_STEP_ROUNDS, _STEP_TRIALS = 3, 40
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,10 @@ class _Trial:
     worst: Real
     #: For each term, the directions to work on.
     directions: list[Real]
+
+    @property
+    def lagrangian(self) -> Lagrangian:
+        return Lagrangian(self.multipliers, _PENALTY, _MARGIN)
 
     @property
     def miss(self) -> float:
@@ -119,65 +127,70 @@ class _Search:
             chosen = np.union1d(term.search.sparse(2), np.flatnonzero(found > floor))
             directions.append(r[chosen])
             if refine:
-                peaks = term.search.peaks(self._level(state, term), found, floor)
+                peaks = self._peaks(state, term, dense, found, floor)
                 directions[-1] = np.concatenate([r[chosen], peaks.directions])
                 found = np.append(found, peaks.values)
             levels.append(found.max(keepdims=True))
         return _Trial(angles, multipliers, self.norms(levels, 1e9)[0], directions)
 
-    def _level(self, state: State, term: RegionTerm) -> Callable[[Real], Real]:
-        return lambda r: state.levels(self.turning.probe(term, r))
+    def _peaks(
+        self, state: State, term: RegionTerm, dense: Probe, levels: Real, floor: float
+    ) -> Peaks:
+        """Those above `floor`, from the `levels` of the dense probe."""
+        probe = partial(self.turning.probe, term)
+        if not term.is_local:
+            return term.search.peaks(lambda r: state.levels(probe(r)), levels, floor)
+        found = term.search.ratio_peaks(
+            lambda r: np.sqrt(state.levels(probe(r))),
+            np.sqrt(levels),
+            lambda r: state.weakness(probe(r)),
+            state.weakness(dense),
+        )
+        high = found.values**2 >= floor
+        return Peaks(found.directions[high], found.values[high] ** 2)
 
     def cost(self, trial: _Trial, probes: list[Probe], p: float) -> Cost:
         state = self.turning.at(trial.angles)
         shift = trial.worst - self.norms([state.levels(probe) for probe in probes], p)[0]
+        lagrangian = trial.lagrangian
 
-        def lagrangian(levels: list[Real]) -> tuple[float, list[Real]]:
+        def total(levels: list[Real]) -> tuple[float, list[Real]]:
             values, shares = self.norms(levels, p)
-            pulls = self.pulls(trial, values + shift)
+            price, pulls = lagrangian((values + shift)[1:])
             factors = np.concatenate([[1.0], pulls])[self.groups]
-            value = values[0] + (pulls**2).sum() / (2 * _PENALTY)
-            return value, [factor * share for factor, share in zip(factors, shares, strict=True)]
+            slopes = [factor * share for factor, share in zip(factors, shares, strict=True)]
+            return values[0] + price, slopes
 
-        return lagrangian
+        return total
 
-    @staticmethod
-    def pulls(trial: _Trial, values: Real) -> Real:
-        return np.maximum(trial.multipliers + _PENALTY * (values[1:] + _MARGIN), 0)
-
-    def stage(self, trial: _Trial, p: float, iterations: int, free: Mask | None = None) -> _Trial:
-        probes, angles = self.probes(trial, p), trial.angles.copy()
-        cost, moving = self.cost(trial, probes, p), slice(None) if free is None else free
+    def stage(
+        self, trial: _Trial, p: float, iterations: int, angles: Settings | None = None
+    ) -> _Trial:
+        """`angles` are the trial's, with some held still."""
+        probes, angles = self.probes(trial, p), angles or Settings(trial.angles)
+        cost = self.cost(trial, probes, p)
 
         def objective(values: Real) -> tuple[float, Real]:
-            angles[moving] = values
-            value, gradient = self.turning.at(angles).cost(probes, cost)
-            return value, gradient()[moving]
+            value, gradient = self.turning.at(values).cost(probes, cost)
+            return value, gradient()
 
-        options = {"maxiter": iterations, "maxfun": 2 * iterations, "maxcor": 30, "ftol": 1e-9}
-        found = minimize(
-            objective, angles[moving].copy(), jac=True, method="L-BFGS-B", options=options
-        )
-        angles[moving] = found.x
-        after = self.judge(angles, trial.multipliers, refine=2 * p >= _SHARP)
-        return replace(after, multipliers=self.pulls(trial, after.worst))
+        angles.descend(objective, maxiter=iterations, maxfun=2 * iterations, maxcor=30, ftol=1e-9)
+        after = self.judge(angles.values.copy(), trial.multipliers, refine=2 * p >= _SHARP)
+        return replace(after, multipliers=trial.lagrangian.pulls(after.worst[1:]))
 
     def on_steps(self, trial: _Trial, step: float) -> _Trial:
-        """Fix the angles that are nearest to a step, let the others make up for it, and so on."""
+        """Plain rounding is among the candidates, so the result is never worse than that."""
 
         def rounded(angles: Real) -> Real:
             return np.round(angles / step) * step
 
-        plain = self.judge(rounded(trial.angles), trial.multipliers)
-        free = np.ones(len(trial.angles), bool)
-        for left in np.linspace(len(free), 0, _ROUNDING_STAGES + 1)[1:-1].astype(int):
-            off = np.where(free, abs(trial.angles - rounded(trial.angles)), -1)
-            free[np.argsort(off, kind="stable")[: len(free) - left]] = False
-            angles = np.where(free, trial.angles, rounded(trial.angles))
-            if free.any():
-                trial = self.stage(self.judge(angles, trial.multipliers), 2 * _SHARP, 20, free)
-        found = [plain, self.judge(rounded(trial.angles), trial.multipliers)]
-        for _ in range(3):
+        plain, angles = self.judge(rounded(trial.angles), trial.multipliers), Settings(trial.angles)
+        for _ in angles.fix_in_turn(angles.free, rounded):
+            trial = self.judge(angles.values.copy(), trial.multipliers)
+            if angles.free.any():
+                trial = self.stage(trial, 2 * _SHARP, 20, angles)
+        found = [plain, trial]
+        for _ in range(_STEP_ROUNDS):
             found.append(self._single_steps(min(found, key=lambda t: t.rank), step))
         return min(found, key=lambda each: each.rank)
 
@@ -190,7 +203,7 @@ class _Search:
         )
         value, gradient = self.turning.at(angles).cost(probes, cost)
         slope, untried = gradient(), np.ones(len(angles), bool)
-        for _ in range(min(_STEP_TRIALS // 3, len(angles))):
+        for _ in range(min(_STEP_TRIALS, len(angles))):
             element = int(np.argmax(abs(slope) * untried))
             untried[element], moved = False, angles.copy()
             moved[element] -= step * np.sign(slope[element])
@@ -205,8 +218,25 @@ def starts(turning: Turning, count: int) -> list[Real]:
     generator = np.random.default_rng(turning.problem.spec.seed)
     # Where the phase follows, every angle serves the beam equally well.
     wide = np.pi if turning.feed.following.any() else 0.4
-    spreads = [0.1, *[wide] * (count - 1)]
-    return [turning.start + generator.normal(0, each, len(turning.start)) for each in spreads]
+    size = len(turning.start)
+    first = turning.start + generator.normal(0, 0.1, size)
+    centre = _facing_the_beam(turning) if count > 1 else turning.start
+    return [first, *(centre + generator.normal(0, wide, size) for _ in range(count - 1))]
+
+
+def _facing_the_beam(turning: Turning) -> Real:
+    """The angles as modelled, unless one angle for all gives a far stronger beam. No descent
+    turns a reversed element round, since the way there leads through its cross-polarization."""
+
+    def loss(angles: Real) -> float:
+        state = turning.at(angles)
+        return max(state.levels(probe).item() for probe in turning.gain_probes())
+
+    if turning.feed.following.any():
+        return turning.start
+    aligned = [np.full(len(turning.start), angle) for angle in np.radians(np.arange(0, 180, 30))]
+    best = min(aligned, key=loss)
+    return best if loss(turning.start) > _FAR_STRONGER * loss(best) else turning.start
 
 
 def run(turning: Turning) -> Real:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from copol.conic.threads import one_thread
 from copol.patterns.constants import Complex
 from copol.support.progress import task
 from copol.synthesis.methods import METHODS, convex
@@ -19,7 +20,8 @@ from copol.synthesis.methods.local.steps import on_steps
 from copol.synthesis.methods.result import Result
 from copol.synthesis.metrics import goal_value
 from copol.synthesis.problem import Problem
-from copol.synthesis.verification import TOLERANCE_DB, standing
+from copol.synthesis.terms import TOLERANCE_DB
+from copol.synthesis.verification import standing
 
 #: How many of the starts are finished: on a small array, and on a large one.
 _FINISHED = (4, 2)
@@ -37,6 +39,11 @@ class _Start:
 
 
 def run(problem: Problem) -> Result:
+    with one_thread():
+        return _best(problem)
+
+
+def _best(problem: Problem) -> Result:
     relaxed = relax(problem)
     count = problem.spec.starts or METHODS["local"].starts
     finished = min(count, _FINISHED[len(problem.inputs) > _SMALL])

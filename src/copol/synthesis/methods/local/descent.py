@@ -7,11 +7,11 @@ Lagrangian on its p-norm, shifted after each stage to equal the true maximum.
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
 
 from copol.patterns.constants import Complex, Real
 from copol.synthesis.methods.convex import FLOOR
 from copol.synthesis.methods.local.merit import SoftMax
+from copol.synthesis.methods.smooth import Lagrangian, Settings, soft_maximum
 from copol.synthesis.problem import Problem
 from copol.synthesis.terms import RegionTerm, Rows, Term
 from copol.synthesis.verification import standing
@@ -38,30 +38,32 @@ _EXACT_PENALTY = 30.0
 _MOST_MULTIPLIER = 300.0
 
 
-class Descent:
+class Descent(Settings):
+    """Its values are the amplitudes, and then the phases."""
+
     def __init__(self, problem: Problem, start: Complex) -> None:
         self.problem, self.size = problem, len(start)
         hardware = problem.hardware
         # Where nothing else bounds it, an amplitude may pass through zero.
         least = hardware.least_amplitude or (0.0 if hardware.has_steps else -1.0)
-        unbounded = np.full(self.size, np.inf)
-        #: Amplitudes, then phases; equal bounds hold a variable still.
-        self.lower = np.concatenate([np.full(self.size, least), -unbounded])
-        self.upper = np.concatenate([np.ones(self.size), unbounded])
         amplitude = np.clip(abs(start) / abs(start).max(), least, 1)
-        self.variables = np.concatenate([amplitude, np.angle(start)])
+        super().__init__(
+            np.concatenate([amplitude, np.angle(start)]),
+            np.repeat([least, -np.inf], self.size),
+            np.repeat([1.0, np.inf], self.size),
+        )
         limits = problem.with_role("limit")
         self.goal = problem.with_role("goal")
         self.limits = [term for term in limits if not term.requirement.exact]
         self.exact = [term for term in limits if term.requirement.exact]
-        self._multipliers = dict.fromkeys(self.limits, 0.0)
+        self._multipliers = np.zeros(len(self.limits))
         self._exact_multipliers = {t: np.zeros(len(t.first_rows()), complex) for t in self.exact}
         self._peaks: dict[Term, Rows] = {}
         self._levels: dict[Term, float] = {}
 
     @property
     def x(self) -> Complex:
-        return self._inputs(self.variables)
+        return self._inputs(self.values)
 
     def standing(self) -> tuple[float, float]:
         """As `verification.standing`, less the exact terms, which hold only at the very end."""
@@ -111,28 +113,29 @@ class Descent:
         return np.concatenate([turned.real, -turned.imag * variables[: self.size]], axis=-1)
 
     def _stage(self, p: float, penalty: float, iterations: int) -> None:
-        if np.array_equal(self.lower, self.upper):
+        if not self.free.any():
             return
         soft = {
             term: SoftMax(term, self.rows(term, p), p <= _BLUNT and term.is_cross_polar)
             for term in (*self.goal, *self.limits)
         }
-        shift = {t: soft[t](self.x, p)[0] - soft[t].log_excess(self.x).max() for t in self.limits}
+        goal, limits = ([soft[term] for term in terms] for terms in (self.goal, self.limits))
+        lagrangian = Lagrangian(self._multipliers, penalty, _INSIDE)
 
-        def force(term: Term, value: float) -> float:
-            return max(0.0, self._multipliers[term] + penalty * (value - shift[term] + _INSIDE))
+        def norms(merits: list[SoftMax], x: Complex) -> tuple[Real, Complex]:
+            found = [merit(x, p) for merit in merits]
+            slopes = np.array([slope for _, slope in found], complex).reshape(-1, self.size)
+            return np.array([value for value, _ in found]), slopes
+
+        shift = np.array([m.log_excess(self.x).max() for m in limits]) - norms(limits, self.x)[0]
 
         def cost(variables: Real) -> tuple[float, Real]:
             x = self._inputs(variables)
-            values, gradients = zip(*(soft[term](x, p) for term in self.goal), strict=True)
-            levels = p * np.array([*values, np.log(FLOOR)])
-            total = float(np.logaddexp.reduce(levels))
-            gradient = np.exp(levels[:-1] - total) @ np.array(gradients)
-            total /= p
-            for term in self.limits:
-                value, slope = soft[term](x, p)
-                total += force(term, value) ** 2 / (2 * penalty)
-                gradient += force(term, value) * slope
+            levels, slopes = norms(goal, x)
+            total, (shares, _) = soft_maximum([np.exp(levels), np.array([FLOOR])], p)
+            excess, limit_slopes = norms(limits, x)
+            price, pulls = lagrangian(excess + shift)
+            total, gradient = total + price, shares @ slopes + pulls @ limit_slopes
             for term, multiplier in self._exact_multipliers.items():
                 residual, jacobian = _residual(term, x)
                 pull = multiplier + _EXACT_PENALTY * penalty * residual
@@ -140,13 +143,9 @@ class Descent:
                 gradient += pull @ jacobian.conj()
             return total, self._chain(variables, gradient)
 
-        options = {"maxiter": iterations, "maxcor": 20, "ftol": 1e-10, "gtol": 1e-7}
-        bounds = Bounds(self.lower, self.upper)
-        self.variables = minimize(
-            cost, self.variables, jac=True, method="L-BFGS-B", bounds=bounds, options=options
-        ).x
-        for term in self.limits:
-            self._multipliers[term] = min(force(term, soft[term](self.x, p)[0]), _MOST_MULTIPLIER)
+        self.descend(cost, maxiter=iterations, maxcor=20, ftol=1e-10, gtol=1e-7)
+        pulls = lagrangian.pulls(norms(limits, self.x)[0] + shift)
+        self._multipliers = np.minimum(pulls, _MOST_MULTIPLIER)
         for term in self.exact:
             self._exact_multipliers[term] += _EXACT_PENALTY * penalty * _residual(term, self.x)[0]
 
@@ -156,13 +155,13 @@ class Descent:
             residual, jacobian = map(
                 np.concatenate, zip(*(_residual(t, self.x) for t in self.exact), strict=True)
             )
-            free = (self.variables > self.lower + 1e-3) & (self.variables < self.upper - 1e-3)
+            free = (self.values > self.lower + 1e-3) & (self.values < self.upper - 1e-3)
             if not free.any() or abs(residual).max() > 0.03:
                 return
-            rows = self._chain(self.variables, np.concatenate([jacobian, -1j * jacobian]).conj())
+            rows = self._chain(self.values, np.concatenate([jacobian, -1j * jacobian]).conj())
             wanted = -np.concatenate([residual.real, residual.imag])
-            self.variables[free] += np.linalg.lstsq(rows[:, free], wanted, rcond=1e-6)[0]
-            self.variables = np.clip(self.variables, self.lower, self.upper)
+            self.values[free] += np.linalg.lstsq(rows[:, free], wanted, rcond=1e-6)[0]
+            self.values = np.clip(self.values, self.lower, self.upper)
 
 
 def _residual(term: Term, x: Complex) -> tuple[Complex, Complex]:

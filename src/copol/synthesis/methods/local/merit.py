@@ -3,6 +3,7 @@
 import numpy as np
 
 from copol.patterns.constants import Complex, Real
+from copol.synthesis.methods.smooth import soft_maximum
 from copol.synthesis.terms import Rows, Term
 
 _TINY = 1e-30
@@ -19,7 +20,7 @@ class SoftMax:
         self.field: Complex = rows.field.reshape(-1, rows.field.shape[2]).astype(self._kind)
         local = rows.reference is not None and not against_beam
         self.reference = np.asarray(rows.reference if local else term.band.co[None], complex)
-        self.log_limit = np.log(rows.limit)
+        self.limit, self.log_limit = rows.limit, np.log(rows.limit)
         self.radius = term.error_radius
         if self.radius:
             self.spreads = np.linalg.norm(rows.field, axis=1), abs(self.reference)
@@ -31,21 +32,19 @@ class SoftMax:
     def __call__(self, x: Complex, p: float) -> tuple[float, Complex]:
         """The value, and G such that it changes by Re(Gᴴ dx)."""
         parts, reference, level, against = self._parts(x)
-        logs = np.log(level / against) - self.log_limit
-        share = np.exp(p * (logs - (top := logs.max())))
-        total = share.sum()
-        up, down = share / (total * level), share / (total * against)
+        value, (share,) = soft_maximum([level / (against * self.limit)], p)
+        up, down = share / level, share / against
         if len(reference) == 1:
             down = down.sum(keepdims=True)
         norm = np.linalg.norm(parts, axis=1) + _TINY if self.radius else level
         # What the p-norm hardly weighs would be denormal in single precision, and very slow.
-        pull = parts.conj() * (np.where(share > 1e-12, up, 0) / norm)[:, None]
+        pull = parts.conj() * (np.where(share > 1e-14, up, 0) / norm)[:, None]
         gradient = (pull.ravel().astype(self._kind) @ self.field).astype(complex)
         gradient -= (down * reference.conj() / (abs(reference) + _TINY)) @ self.reference
         gradient = gradient.conj()
         if self.radius:
             gradient += self.radius * (up @ self.spreads[0] + down @ self.spreads[1]) * np.sign(x)
-        return float(top + np.log(total) / p), gradient
+        return value, gradient
 
     def after_changes(self, x: Complex, inputs: np.ndarray, values: Complex) -> Real:
         """ln excess (row, change), were each of `inputs` alone set to its value."""

@@ -12,8 +12,6 @@ from copol.synthesis.methods.local.merit import SoftMax
 from copol.synthesis.terms import Term
 
 _DIVE_STAGE = (24, 8, 60)
-#: The share of the settings still free that each round of the dive fixes.
-_DIVE_SHARE = 0.3
 _SEARCHES = 4
 #: A search takes this many moves, or fewer if it would pass this many multiplications.
 _MOVES, _MOST_WORK = 250, 6e7
@@ -26,15 +24,15 @@ def on_steps(descent: Descent, random: np.random.Generator) -> list[Complex]:
     """Designs that the hardware can set exactly, for the caller to choose from."""
     hardware, size = descent.problem.hardware, descent.size
     stepped = np.repeat([bool(hardware.amplitude_step_db), bool(hardware.phase_step)], size)
-    stepped &= descent.lower < descent.upper
+    stepped &= descent.free
     _dive(descent, stepped)
     designs = [descent.x]
     for _ in range(_SEARCHES if stepped.any() else 0):
         _search(descent, np.flatnonzero(stepped), random)
-        descent.lower[stepped] = descent.upper[stepped] = descent.variables[stepped]
+        descent.hold(stepped, descent.values)
         descent.run([_DIVE_STAGE])
         designs.append(descent.x)
-    if not np.array_equal(descent.lower, descent.upper):
+    if descent.free.any():
         descent.run(FINISH)
         designs.append(descent.settle())
     return designs
@@ -47,18 +45,12 @@ def _nearest(descent: Descent, variables: Real) -> Real:
 
 def _dive(descent: Descent, stepped: np.ndarray) -> None:
     size, step = descent.size, descent.problem.hardware.phase_step
-    descent.variables[:size] /= descent.variables[:size].max()
+    descent.values[:size] /= descent.values[:size].max()
     if step:
         # A common phase changes nothing, so take the one that leaves the least to round.
-        amplitude, phase = np.split(descent.variables, 2)
+        amplitude, phase = np.split(descent.values, 2)
         phase -= np.angle(amplitude**2 @ np.exp(2j * np.pi * phase / step)) * step / (2 * np.pi)
-    free = stepped.copy()
-    while free.any():
-        nearest = _nearest(descent, descent.variables)
-        distance = np.where(free, abs(nearest - descent.variables), np.inf)
-        chosen = np.argsort(distance, kind="stable")[: int(np.ceil(_DIVE_SHARE * free.sum()))]
-        descent.variables[chosen] = descent.lower[chosen] = descent.upper[chosen] = nearest[chosen]
-        free[chosen] = False
+    for _ in descent.fix_in_turn(stepped, lambda values: _nearest(descent, values)):
         descent.run([_DIVE_STAGE])
 
 
@@ -70,7 +62,7 @@ def _search(descent: Descent, settings: np.ndarray, random: np.random.Generator)
     moves, way = np.tile(settings, 2), np.repeat([1.0, -1.0], len(settings))
     inputs, is_amplitude = moves % size, moves < size
     work = len(moves) * sum(len(merit.field) for merit in soft.values())
-    variables = descent.variables.copy()
+    variables = descent.values.copy()
     here = {term: merit.log_excess(descent.x)[:, None] for term, merit in soft.items()}
     best = tuple(part[0] for part in _judge(here, descent.goal, limits)[1:])
     banned_until = np.zeros(2 * size)
@@ -95,7 +87,7 @@ def _search(descent: Descent, settings: np.ndarray, random: np.random.Generator)
             number + 1 + random.integers(1, max(3, min(len(settings) // 2, 12)) + 1)
         )
         if record:
-            best, descent.variables = (violation[move], goal[move]), variables.copy()
+            best, descent.values = (violation[move], goal[move]), variables.copy()
 
 
 def _judge(logs: dict[Term, Real], goal: list[Term], limits: list[Term]) -> tuple[Real, Real, Real]:
