@@ -11,7 +11,7 @@ run: $(VENV)/.installed
 	$(BIN)/copol run sequential_rhcp
 
 # Every paper in papers/, or one of them: make papers PAPER=xiao2007
-PAPER ?= *
+PAPER = *
 papers: $(VENV)/.installed
 	$(BIN)/copol run 'papers/$(PAPER).yaml'
 

@@ -11,9 +11,9 @@ from copol.report.paper.sheet import Sheet, Value
 _MOST_ROWS, _MOST_LETTERS = 30, 70
 _GREEK = dict(
     zip(
-        "αβγδεζηθικλμνξπρστυφχψωϕϑµΓΔΘΛΞΠΣΥΦΨΩ",
+        "αβγδεζηθικλμνξπρστυφχψωςϕϑµΓΔΘΛΞΠΣΥΦΨΩ",
         "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma "  # noqa: SIM905
-        "tau upsilon varphi chi psi omega phi vartheta mu "
+        "tau upsilon varphi chi psi omega varsigma phi vartheta mu "
         "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split(),
         strict=True,
     )
@@ -24,7 +24,10 @@ _WORDS |= {">": "textgreater", "|": "textbar", "…": "dots", "ß": "ss", "ø": 
 _WORDS |= {"æ": "ae", "Æ": "AE", "ł": "l", "Ł": "L", "–": "textendash", "—": "textemdash"}
 _WORDS |= {"“": "textquotedblleft", "”": "textquotedblright"}
 _WORDS |= {"‘": "textquoteleft", "’": "textquoteright"}
+#: The Greek letters that have no command, as they look like Latin ones.
+_LOOK_ALIKES = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 _LETTERS = {
+    **_LOOK_ALIKES,
     **{letter: f"\\{letter}" for letter in "%&_#{}$"},
     # After the end of a row, these two would be read as its options.
     **{letter: f"{{{letter}}}" for letter in "[*"},
