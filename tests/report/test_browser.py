@@ -32,6 +32,17 @@ _TEXTS = """
   [...e.childNodes].filter(n => n.nodeType == Node.TEXT_NODE && n.data.trim())
     .map(n => [n.data, parseFloat(getComputedStyle(e).fontSize)]))
 """
+#: Ordinary words that are broken over two lines.
+_BROKEN_WORDS = """
+[...document.querySelectorAll('td, td *, th, dt')].flatMap(e => [...e.childNodes])
+  .filter(n => n.nodeType == Node.TEXT_NODE)
+  .flatMap(n => [...n.data.matchAll(/\\b[a-z]{2,12}\\b/gi)].filter(word => {
+    const range = new Range();
+    range.setStart(n, word.index);
+    range.setEnd(n, word.index + word[0].length);
+    return new Set([...range.getClientRects()].map(box => box.top)).size > 1;
+  }).map(word => word[0]))
+"""
 
 
 @pytest.fixture(scope="module")
@@ -85,6 +96,7 @@ def test_pages_load_alone_with_whole_links_and_fit_a_phone(browser, pages):
         browser.value(_UNFOLD)
         assert browser.value("document.documentElement.scrollWidth") <= PHONE, page
         assert min(size for _, size in browser.value(_TEXTS)) >= 12, page
+        assert browser.value(_BROKEN_WORDS) == [], page
         # A figure's 8 pt are then at least 9.5 pixels.
         assert browser.value("[...document.images].every(i => i.width >= 300)"), page
 

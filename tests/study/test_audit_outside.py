@@ -50,6 +50,24 @@ def test_designs_hold_also_with_the_rounding_of_another_machine(case):
     assert list(design_faults(turned, design)) == []
 
 
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"excitation": {"phase_bits": 4, "attenuator": {"step_db": 0.5, "range_db": 10}}},
+        {"excitation": {"subarrays": [["1", "2"]], "ports_off": ["4"]}},
+        {"robust": {"amplitude_db": 0.1, "phase": 1}, "tolerance": {"phase": 1, "trials": 3}},
+        {"excitation": {"eirp": "10 dBW", "max_port_power": "2 W"}},
+        {"shape": [{"region": {"cone": 5}, "min_db": -1, "max_db": 1}]},
+        {"beam": {"theta": 5, "phi": 0, "polarization": "y", "pure": True}},
+    ],
+)
+def test_designs_for_each_kind_of_hardware_hold(keys):
+    array, design = designed("wideband")
+    single = {"frequency": "300 MHz", "starts": 1} if "phase_bits" in str(keys) else {}
+    design = library.synthesize(array, design.specification | single | keys)
+    assert list(design_faults(array, design)) == []
+
+
 def test_a_sign_in_the_table_of_weights(verify, tmp_path):
     run = verify("wideband")
     assert run().code == 0

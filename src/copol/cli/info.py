@@ -9,13 +9,11 @@ import typer
 import copol
 from copol.cli.messages import labelled, plain, say
 from copol.cli.outputs import check_output
+from copol.cli.tables import show_table
 from copol.support.errors import listing
 
 if TYPE_CHECKING:
     import xarray as xr
-
-_COUPLING = {"included": "included", "none": "not modelled", "unknown": "not stated"}
-_MOST_PORTS_SHOWN = 64
 
 
 def command(
@@ -70,6 +68,8 @@ def _frequencies(hertz: Any) -> str:
 
 
 def _show_overview(summary: dict[str, Any]) -> None:
+    from copol.report.wording import COUPLING
+
     provenance = summary["provenance"]
     files = [source["file"] for source in provenance["sources"]]
     axes = [(name, summary[name]) for name in ("theta", "phi")]
@@ -83,7 +83,7 @@ def _show_overview(summary: dict[str, Any]) -> None:
         ),
         "Level": "absolute" if summary["level"] == "absolute" else "relative, so no gain is known",
         "Ground": summary["ground"],
-        "Coupling": _COUPLING[summary["coupling"]],
+        "Coupling": COUPLING[summary["coupling"]],
         "S-parameters": "yes" if summary["has_s"] else "no",
     }
     for label, value in rows.items():
@@ -91,7 +91,7 @@ def _show_overview(summary: dict[str, Any]) -> None:
 
 
 def _show_ports(summary: dict[str, Any]) -> None:
-    from rich.cells import cell_len
+    from copol.report.page import Table
 
     middle = len(summary["frequencies"]) // 2
     columns = {
@@ -100,16 +100,10 @@ def _show_ports(summary: dict[str, Any]) -> None:
         "reflection_db": ("reflection/dB", ".1f"),
     }
     rows = [["port", "x/mm", "y/mm", "z/mm", *(title for title, _ in columns.values())]]
-    for index, name in enumerate(summary["ports"][:_MOST_PORTS_SHOWN]):
+    for index, name in enumerate(summary["ports"]):
         place = [f"{1e3 * metres:z.2f}" for metres in summary["positions"][index]]
         values = [(summary[key][middle][index], form) for key, (_, form) in columns.items()]
         rows.append([name, *place, *("-" if v is None else format(v, form) for v, form in values)])
-    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     say()
     say(f"At {_frequencies([summary['frequencies'][middle]])}, for 1 W into each port in turn:")
-    for number, (name, *cells) in enumerate(rows):
-        padded = [cell.rjust(width + 2) for cell, width in zip(cells, widths[1:], strict=True)]
-        line = "".join([name, " " * (widths[0] - cell_len(name)), *padded])
-        say(plain(line, "" if number else "bold"))
-    if (rest := len(summary["ports"]) - _MOST_PORTS_SHOWN) > 0:
-        say(f"and {rest} more; --json lists all.")
+    show_table(Table(rows[0], rows[1:]))

@@ -1,6 +1,5 @@
 """A design on another array: as designed, with the same weights, and designed again."""
 
-import json
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -17,7 +16,19 @@ from copol.report.design import cuts, planes
 from copol.report.design.folder import write_design
 from copol.report.design.outcome import HEADLINES
 from copol.report.design.view import DesignView
-from copol.report.page import Block, Bullets, Cell, Facts, Figures, Page, Section, Table, Text
+from copol.report.folder import json_text
+from copol.report.page import (
+    Block,
+    Bullets,
+    Cell,
+    Facts,
+    Figures,
+    Page,
+    Section,
+    Table,
+    Text,
+    warning_list,
+)
 from copol.report.wording import level
 from copol.support.errors import InputError, listing
 from copol.support.files import write_text
@@ -95,12 +106,11 @@ def write_evaluation(
         design = getattr(swap, name)
         write_design(array, design, home / name, f"{title}, {_COLUMNS[name].lower()}")
         links.append([Cell(_COLUMNS[name], link=f"{name}/report.html"), design.metrics["verdict"]])
-    data = json.dumps(evaluation_data(swap), indent=2, ensure_ascii=False, allow_nan=False)
-    write_text(home / "evaluation.json", f"{data}\n")
+    write_text(home / "evaluation.json", json_text(evaluation_data(swap)))
     metrics = swap.kept.metrics
     about = metrics["provenance"]["array"]["model"].get("description")
     summary: list[Block] = [
-        Bullets("Warnings", [wording.capital(text) for text in metrics["warnings"]], "warning"),
+        warning_list(metrics["warnings"]),
         Bullets("Notes", notes(swap)),
         *([Text(f"{names[1]}: {about}")] if about else []),
     ]

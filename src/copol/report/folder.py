@@ -33,13 +33,16 @@ class Data:
     save: Callable[[Path], None]
 
 
+def json_text(data: Mapping[str, Any]) -> str:
+    return json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
 def write_folder(folder: str | os.PathLike[str], data: Data | None, page: "Page | None") -> None:
     """The earlier page goes in any case, and a new one comes last. A page needs `styled`."""
     home = Path(folder)
     files = _page_files(page) if page else {}
     if data:
-        text = json.dumps(data.metrics, indent=2, ensure_ascii=False, allow_nan=False)
-        files |= {"metrics.json": f"{text}\n".encode(), **data.tables}
+        files |= {"metrics.json": json_text(data.metrics).encode(), **data.tables}
     # No file takes its name until all are written, and then the first entered is the last.
     with ExitStack() as staged:
         for file, content in files.items():

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import ClassVar, Protocol
+from typing import TYPE_CHECKING, ClassVar, Protocol
 
 import jinja2
 
 from copol.patterns.provenance import versions
-from copol.report.canvas import Plot
-from copol.report.wording import count
+from copol.report.wording import capital, count
+
+if TYPE_CHECKING:
+    from copol.report.canvas import Plot
 
 _MOST_ROWS_UNFOLDED = 20
 
@@ -80,7 +82,7 @@ class Folded:
 @dataclass(frozen=True)
 class Figures:
     template: ClassVar[str] = "figures"
-    plots: Sequence[Plot]
+    plots: Sequence["Plot"]
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ class Page:
     has_files: bool = False
 
     @property
-    def plots(self) -> list[Plot]:
+    def plots(self) -> list["Plot"]:
         blocks = (block for section in self.sections for block in section.blocks)
         return [plot for block in blocks if isinstance(block, Figures) for plot in block.plots]
 
@@ -113,6 +115,10 @@ class Page:
         text = _templates().get_template("page.html").render(page=self, copol=versions()["copol"])
         # A file's name may hold bytes that are no text in any encoding.
         return text.encode("utf-8", "replace").decode("utf-8")
+
+
+def warning_list(warnings: Sequence[str]) -> Bullets:
+    return Bullets("Warnings", [capital(text) for text in warnings], "warning")
 
 
 def folded_if_long(table: Table, noun: str) -> Block:

@@ -140,9 +140,8 @@ def filled_map(
 ) -> Canvas:
     """Values beyond the levels take the end colours, and where there are none it is hatched."""
     canvas, steps = projection.canvas(), np.asarray(levels, float)
-    palette = ListedColormap(
-        matplotlib.colormaps.get_cmap(colours)(np.linspace(0, 1, len(steps) - 1))
-    )
+    scale = matplotlib.colormaps[colours or matplotlib.rcParams["image.cmap"]]
+    palette = ListedColormap(scale(np.linspace(0, 1, len(steps) - 1)))
     norm, outline = BoundaryNorm(steps, palette.N), projection.outline()
     gaps = np.isnan(values) & np.isfinite(projection.directions(*grid)).all(axis=-1)
     outline.set(facecolor="white", edgecolor="0.6", lw=0, hatch="////" * bool(gaps.any()), zorder=0)

@@ -106,13 +106,8 @@ def check_style(path: str | os.PathLike[str]) -> dict[str, str]:
         try:
             findfont(FontProperties(), fallback_to_default=False)
         except ValueError:
-            families = [
-                name
-                for family in matplotlib.rcParams["font.family"]
-                for name in dict(matplotlib.rcParams.find_all("^font")).get(
-                    f"font.{family}", [family]
-                )
-            ]
+            now: Any = matplotlib.rcParams
+            families = [n for kind in now["font.family"] for n in now.get(f"font.{kind}", [kind])]
             warn(
                 f"{os.fspath(path)}: the font {listing(families)} is not installed, so figures "
                 "use DejaVu Sans."
@@ -183,7 +178,8 @@ def _value(key: str, text: str) -> Any:
         raise InputError("matplotlib has no such setting", hint=hint)
     if why := _refusal(key):
         # Style files often say `text.usetex: False`, which changes nothing.
-        if text.lower() == str(_STYLE.get(key, matplotlib.rcParamsDefault[key])).lower():
+        defaults: Any = matplotlib.rcParamsDefault
+        if text.lower() == str(_STYLE.get(key, defaults[key])).lower():
             return None
         raise InputError(f"cannot be set, as {why}", hint="Remove the line")
     if key == "axes.prop_cycle" and not _is_plain_cycler(text):

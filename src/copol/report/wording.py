@@ -21,6 +21,7 @@ STATUSES = {
     "not_met": ("Not met", "bad"),
     "infeasible": ("Infeasible", "bad"),
 }
+COUPLING = {"included": "included", "none": "not modelled", "unknown": "not stated"}
 
 
 def number(value: float | None, digits: int = 2, unit: str = "") -> str:

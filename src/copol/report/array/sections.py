@@ -17,7 +17,6 @@ from copol.report.canvas import SKY, decibels, styled
 from copol.report.layout import FlatLayout
 from copol.report.page import (
     Block,
-    Bullets,
     Cell,
     Facts,
     Figures,
@@ -26,6 +25,7 @@ from copol.report.page import (
     Table,
     Text,
     folded_if_long,
+    warning_list,
 )
 from copol.support.files import write_text
 
@@ -33,7 +33,6 @@ _MOST_NUMBERED = 64
 _MOST_WARNINGS = 6
 #: A field with a larger axial ratio, in dB, is called linear.
 _LINEAR_DB = 30
-_COUPLING = {"included": "included", "none": "not modelled", "unknown": "not stated"}
 
 
 def write_array_report(array: xr.Dataset, path: str | os.PathLike[str], name: str) -> None:
@@ -65,15 +64,14 @@ def _summary(view: ArrayView) -> list[Block]:
         ("Frequencies", wording.frequencies(view.frequencies.tolist())),
         ("Directions", f"θ {_span(view.theta)}; φ {_span(view.phi)}"),
         ("Level", "absolute" if view.is_absolute else "relative, so no gain is claimed"),
-        ("Coupling", _COUPLING[array.attrs["coupling"]]),
+        ("Coupling", wording.COUPLING[array.attrs["coupling"]]),
         ("Infinite ground", "yes" if view.has_ground else "no"),
     ]
     if "z0" in array:
         values = [f"{z.real:.4g}" if not z.imag else f"{z:.4g}" for z in np.unique(array.z0.values)]
         facts.append(("Terminations", f"{', '.join(values)} Ω" if len(values) <= 4 else "various"))
     described = [Text(str(origin.model["description"]))] if origin.model.get("description") else []
-    shown = Bullets("Warnings", [wording.capital(text) for text in warnings], "warning")
-    return [shown, *described, Facts(facts)]
+    return [warning_list(warnings), *described, Facts(facts)]
 
 
 def _span(degrees: Real) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from copol.report import wording
 from copol.report.design.view import DesignView
-from copol.report.page import Block, Bullets, Cell, Facts, Section, Table, Text
+from copol.report.page import Block, Bullets, Cell, Facts, Section, Table, Text, warning_list
 from copol.report.wording import UNKNOWN, level
 from copol.support.units import format_frequency
 from copol.synthesis.region_keys import describe_domain
@@ -39,7 +39,7 @@ def summary(view: DesignView) -> list[Block]:
         f"{beam['polarization']}. Domain: {describe_domain(view.domain)}."
     )
     return [
-        Bullets("Warnings", [wording.capital(text) for text in metrics["warnings"]], "warning"),
+        warning_list(metrics["warnings"]),
         Bullets("Notes", metrics["notes"]),
         Facts(figures, large=True),
         *([Text(view.spec.description)] if view.spec.description else []),

@@ -61,8 +61,8 @@ class DesignView:
         for term in self.drawn_regions:
             row = self.rows[term.requirement.key]
             if not (term.is_local or term.requirement.exact):
-                limit = term.limit and decibels(term.limit(term.search.directions)).min()
-                levels.append(row["achieved_db"] if limit is None else limit)
+                mask, r = term.limit, term.search.directions
+                levels.append(row["achieved_db"] if mask is None else decibels(mask(r)).min())
         return float(max(10 * np.floor((min(levels) - 12) / 10), -120))
 
     def worst_direction(self, term: RegionTerm) -> Real:

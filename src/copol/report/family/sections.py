@@ -21,6 +21,7 @@ from copol.report.page import (
     Table,
     Text,
     folded_if_long,
+    warning_list,
 )
 from copol.report.sweep_text import spans
 from copol.synthesis.families.dataset import FIGURES, METHOD_FIGURES
@@ -57,7 +58,7 @@ def _summary(view: FamilyView) -> list[Block]:
     ports = f"{counts[0]:,}" + f" to {counts[-1]:,}" * (len(counts) > 1)
     array = [("Array", view.spec.array)] if view.spec.array else []
     return [
-        Bullets("Warnings", [wording.capital(text) for text in metrics["warnings"]], "warning"),
+        warning_list(metrics["warnings"]),
         Bullets("Notes", notes),
         Facts(worst, large=True),
         *([Text(view.spec.description)] if view.spec.description else []),
