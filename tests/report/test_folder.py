@@ -86,7 +86,7 @@ def test_a_full_disk_leaves_the_earlier_result(line_folder, tmp_path, monkeypatc
         return write(path, data)
 
     monkeypatch.setattr(Path, "write_bytes", fill)
-    with pytest.raises(copol.CopolError, match=r"weights\.csv: cannot be written \(No space"):
+    with pytest.raises(copol.CopolError, match=r"weights\.csv: cannot be written.*disk is full"):
         write_design(*designed("infeasible"), folder, "other")
     assert contents(folder) == contents(line_folder)
 

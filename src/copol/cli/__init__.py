@@ -22,6 +22,7 @@ from copol.cli import (
     run,
     simulate,
     synthesize,
+    verify,
 )
 from copol.cli.messages import reporting
 
@@ -42,9 +43,11 @@ app.command("info")(info.command)
 app.command("synthesize")(synthesize.command)
 app.command("compare")(compare.command)
 app.command("evaluate")(evaluate.command)
+app.command("verify")(verify.command)
 app.command("export")(export.command)
 app.command("doctor")(doctor.command)
 app.command("job", hidden=True)(job.command)
+app.command("workers", hidden=True)(job.workers)
 
 
 def _print_version(wanted: bool) -> None:

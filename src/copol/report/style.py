@@ -148,7 +148,7 @@ def restyle_lines(axes: Axes) -> None:
 
 def _read(path: str | os.PathLike[str]) -> dict[str, str]:
     settings: dict[str, str] = {}
-    for number, line in enumerate(read_text(path).split("\n"), 1):
+    for number, line in enumerate(read_text(path).replace("\xa0", " ").split("\n"), 1):
         setting = _SETTING.match(line)
         if not (setting and setting[0].strip()):
             continue
