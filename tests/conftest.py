@@ -8,6 +8,9 @@ from hypothesis import HealthCheck, settings
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
+# Snakemake's Slurm plugin asks for a cluster when it is imported. Tests must not find a real one.
+os.environ["SLURM_CONF"] = os.devnull
+
 settings.register_profile(
     "seeded",
     derandomize=True,

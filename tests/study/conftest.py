@@ -16,6 +16,21 @@ sidelobes:
   - {{region: {{outside: {{cone: 45}}}}, max_db: {limit}}}
 maximize: gain
 """
+OPENEMS_PAIR = """\
+engine: openems
+quality: draft
+isolated: false
+frequency: 300 MHz
+element: {kind: dipole, length: 0.47, radius: 0.002}
+layout: {kind: linear, count: 2, spacing: 0.7 lambda}
+pattern_step: 10
+"""
+
+
+def results():
+    """The bytes of every file in results/, but for the logs."""
+    files = (path for path in Path("results").rglob("*") if path.is_file())
+    return {path: path.read_bytes() for path in files if path.parts[1] != "logs"}
 
 
 @contextmanager

@@ -38,7 +38,7 @@ def minutes(step: Step, attempt: int) -> int:
 
 def group(step: Step) -> str | None:
     cost = cost_of(step)
-    return step.group if cost.seconds < _TINY_SECONDS and cost.threads == 1 else None
+    return step.group() if cost.seconds < _TINY_SECONDS and cost.threads == 1 else None
 
 
 def with_parts(steps: Iterable[Step], forced: bool = False) -> list[Step]:

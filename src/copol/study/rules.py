@@ -4,12 +4,13 @@ Files that users edit are marked `ancient`, so that their times start nothing. W
 due is decided by its record, and reaches Snakemake through one more input, the trigger.
 """
 
+import inspect
 import os
 import secrets
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -68,6 +69,11 @@ class Rule:
 
     def __init__(self, rules: Rules, kind: type[Step]) -> None:
         self._rules, self._kind = rules, kind
+        # Snakemake asks for a signature three times before each call, a sixth of all planning.
+        for name in ("input", "threads", "mem_mb", "runtime", "priority", "group"):
+            function: Any = partial(getattr(self, name))
+            function.__signature__ = inspect.signature(function)
+            setattr(self, name, function)
 
     def _step(self, wildcards: Any) -> Step:
         words = (wildcards.get(key) for key in ("name", "fingerprint", "part"))

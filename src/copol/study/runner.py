@@ -90,7 +90,7 @@ class Run:
                 return succeeded
             # A group fails or waits as a whole, so what is left gets a turn job by job.
             options.omit_from = [*(options.omit_from or ()), *(j.outputs[0] for j in first.failed)]
-            options.force = options.forceall = options.forcerun = None
+            options.force, options.forceall, options.forcerun = False, False, ()
             with Observer(watcher, 1 + (options.retries or 0)).listening():
                 return self._start(Study(), groups=False) and not first.failed
 

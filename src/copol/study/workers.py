@@ -28,6 +28,8 @@ _THREAD_VARIABLES = (
     *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "GOTO_NUM_THREADS", "MKL_NUM_THREADS"),
     *("VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS"),
 )
+#: As the rules set them for a job of one thread.
+_READ_ON_IMPORT = dict.fromkeys(_THREAD_VARIABLES, "1") | {"HDF5_USE_FILE_LOCKING": "FALSE"}
 _PRELOADED = (
     *("copol.study.plan", "copol.synthesis.run", "copol.synthesis.families.run"),
     *("copol.synthesis.methods.convex", "copol.conic.native", "copol.em_models.analytic"),
@@ -71,7 +73,7 @@ def _start_server(stack: ExitStack) -> None:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             pass_fds=[listener.fileno()],
-            env=os.environ | dict.fromkeys(_THREAD_VARIABLES, "1"),
+            env=os.environ | _READ_ON_IMPORT,
         )
     stack.enter_context(server)
     os.environ[_VARIABLE] = os.fspath(_SOCKET)

@@ -77,6 +77,9 @@ def _too_deep(path: str | os.PathLike[str], line: int) -> InputError:
 
 def _limit_depth(text: str, path: str | os.PathLike[str]) -> None:
     """Refuse deep nesting from the event stream, before the recursive composer meets it."""
+    # Each level takes one of these marks, and this many are far from Python's own limit.
+    if sum(map(text.count, "[{-:?")) < 100:
+        return
     depth = 0
     for event in YAML(typ="safe", pure=True).parse(text):
         kind = type(event).__name__

@@ -24,8 +24,6 @@ _ARRAYS, _PARTS = RESULTS / "arrays", RESULTS / "parts"
 class Simulation(Step):
     """One model made into one array."""
 
-    group = "arrays"
-
     @property
     @abstractmethod
     def model(self) -> LoadedModel: ...
@@ -54,6 +52,9 @@ class Simulation(Step):
 
     def content(self) -> Any:
         return self.part_fingerprint, self.model.model.description
+
+    def group(self) -> str | None:
+        return None if self.needs() or self.parts() else "arrays"
 
     def cost(self) -> Cost:
         return _ask(self.model, self.model.model.cost)
@@ -106,11 +107,6 @@ class Array(Simulation):
     def simulations(self) -> Sequence[Simulation]:
         """Its members in their order, or else itself."""
         return [self.study.step(Member, self.name, key) for key, _ in self.member_models] or [self]
-
-    @property
-    def group(self) -> str | None:  # type: ignore[override]
-        # A group that held the summary could wait for a member that waits for the group.
-        return None if self.is_swept else Simulation.group
 
     def files(self) -> Sequence[Path]:
         return [_ARRAYS / f"{self.name}.nc"]
@@ -230,7 +226,7 @@ class Element(Step):
 
 
 class ArrayPage(Drawing):
-    rule, group = "describe", "pages"
+    rule = "describe"
 
     @property
     def array(self) -> Array:
@@ -242,6 +238,9 @@ class ArrayPage(Drawing):
 
     def needs(self) -> Sequence[Step]:
         return [self.array]
+
+    def group(self) -> str | None:
+        return "pages"
 
     def cost(self) -> Cost:
         reading = Cost() if self.array.is_swept else self.array.reading_cost()

@@ -22,8 +22,6 @@ class Step(ABC):
     rule: ClassVar[str]
     #: A part is wanted only while the step that puts the parts together is due.
     is_part: ClassVar[bool] = False
-    #: On a cluster, short jobs of one group share an allocation.
-    group: ClassVar[str | None] = None
 
     def __init__(self, study: "Study", name: str = "", *words: str) -> None:
         """The name and words are the wildcards of the rule."""
@@ -47,6 +45,10 @@ class Step(ABC):
 
     def parts(self) -> Sequence["Step"]:
         return ()
+
+    def group(self) -> str | None:
+        """On a cluster, short jobs of one group share an allocation, and wait for each other."""
+        return None
 
     @abstractmethod
     def content(self) -> Any:

@@ -3,6 +3,7 @@
 import json
 import shutil
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import cached_property
 from pathlib import Path
 from statistics import fmean
@@ -18,6 +19,7 @@ from copol.study.steps.base import Drawing, Step, changed
 from copol.support.cost import Cost
 from copol.support.errors import InputError
 from copol.support.files import write_text
+from copol.support.sweep import blaming
 from copol.support.text import read_bytes
 from copol.synthesis.cost import cost
 
@@ -27,7 +29,7 @@ _DESIGNS, _MEMBERS = RESULTS / "designs", RESULTS / "members"
 class Design(Step):
     """A single design, or a family put together from its parts."""
 
-    rule, group = "synthesize", "designs"
+    rule = "synthesize"
 
     @cached_property
     def outline(self) -> Outline:
@@ -76,6 +78,9 @@ class Design(Step):
     def content(self) -> Any:
         return self.outline.fingerprint
 
+    def group(self) -> str | None:
+        return "designs"
+
     def cost(self) -> Cost:
         if self.is_family:
             return self.array.reading_cost()
@@ -111,7 +116,7 @@ def _records(part: Path) -> Any:
 class DesignPart(Step):
     """Some members of a family on one array. Parts are counted from 1."""
 
-    rule, is_part, group = "synthesize_part", True, "members"
+    rule, is_part = "synthesize_part", True
 
     @property
     def _design(self) -> Design:
@@ -135,6 +140,9 @@ class DesignPart(Step):
     def content(self) -> Any:
         return self.words
 
+    def group(self) -> str | None:
+        return "members"
+
     def cost(self) -> Cost:
         count, efforts = self._design.outline.parts[int(self.words[1]) - 1]
         costs = [cost(effort, self._array.size, member=True) for effort in efforts]
@@ -146,12 +154,14 @@ class DesignPart(Step):
 
         members = run.family_of(self.sources()[0])
         part = members.parts()[int(self.words[1]) - 1]
-        records = run.synthesize_part(copol.open_array(self._array.path), members, part)
+        is_swept = self._design.array.is_swept
+        with blaming(f"on the array {self._array.title}") if is_swept else nullcontext():
+            records = run.synthesize_part(copol.open_array(self._array.path), members, part)
         write_text(self.path, json.dumps(records, ensure_ascii=False))
 
 
 class DesignPage(Drawing):
-    rule, group = "draw", "designs"
+    rule = "draw"
 
     @property
     def design(self) -> Design:
@@ -162,6 +172,9 @@ class DesignPage(Drawing):
 
     def needs(self) -> Sequence[Step]:
         return [self.design, self.design.array]
+
+    def group(self) -> str | None:
+        return "designs"
 
     def cost(self) -> Cost:
         reading = self.design.array.reading_cost()
