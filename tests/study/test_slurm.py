@@ -1,10 +1,12 @@
 """Studies on a real one-node Slurm."""
 
+import asyncio
 import re
 import shutil
 from pathlib import Path
 
 import pytest
+from snakemake_interface_executor_plugins.executors.remote import RemoteExecutor
 
 import copol as library
 from copol.study.plan import Study
@@ -13,10 +15,7 @@ from tests.cli.running import copol, write
 from tests.study.conftest import OPENEMS_PAIR, SPECIFICATION, results
 from tests.study.slurm import ask, one_node_cluster
 
-ON_SLURM = (
-    *("--profile", "slurm", "--latency-wait", 5),
-    *("--slurm-init-seconds-before-status-checks", 1, "--seconds-between-status-checks", 1),
-)
+ON_SLURM = ("--profile", "slurm", "--latency-wait", 5)
 NAME = '=it\'s "a" $(touch x) `touch x` <b> é'
 STUDY = {
     "em_models/pair.yaml": OPENEMS_PAIR,
@@ -35,7 +34,9 @@ sweep: {layout.spacing: [0.5 lambda, 0.9 lambda]}
 
 @pytest.fixture(scope="module", autouse=True)
 def cluster():
-    with one_node_cluster():
+    with one_node_cluster(), pytest.MonkeyPatch.context() as patch:
+        # The plugin would ask after 40 s, and then less and less often.
+        patch.setattr(RemoteExecutor, "sleep", lambda _: asyncio.sleep(0.5))
         yield
 
 

@@ -1,5 +1,6 @@
 """Where things are in a study. All paths start from its folder, which is the current one."""
 
+import os
 from pathlib import Path
 
 from copol.support.errors import InputError
@@ -20,18 +21,21 @@ STATE = Path(".snakemake", "copol")
 def yaml_files(folder: Path) -> dict[str, Path]:
     """Each YAML file in `folder` by its name. Hidden files, such as editors leave, are skipped."""
     found: dict[str, Path] = {}
-    for path in sorted(folder.glob("[!.]*"), key=str):
-        if path.suffix.lower() not in (".yaml", ".yml") or path.is_dir():
+    # By names and not by paths, since every job lists a study of thousands of files.
+    for name in sorted(next(os.walk(folder), ("", [], []))[2]):
+        stem, _, suffix = name.rpartition(".")
+        if suffix.lower() not in ("yaml", "yml") or not stem or stem.startswith("."):
             continue
-        if "{" in path.stem:
+        path = folder / name
+        if "{" in stem:
             raise InputError(
                 "the name holds a brace, which Snakemake reads as a wildcard",
                 file=path,
                 hint="Rename the file",
             )
-        if path.stem in found:
+        if stem in found:
             raise InputError(
-                f"has the same name as {found[path.stem].name}", file=path, hint="Rename one"
+                f"has the same name as {found[stem].name}", file=path, hint="Rename one"
             )
-        found[path.stem] = path
+        found[stem] = path
     return found

@@ -14,6 +14,9 @@ from snakemake.exceptions import CliException
 from copol.study import TEMPLATE, WORKFLOW
 from copol.support.errors import InputError
 
+#: Snakemake's default limit: jobs, and seconds.
+_USUAL = 100, 1
+
 
 def parse(arguments: list[str]) -> tuple[Any, Any]:
     """Snakemake's parser and options, with copol's defaults. Moves to the study's folder."""
@@ -45,6 +48,13 @@ def parse(arguments: list[str]) -> tuple[Any, Any]:
         options.resources = parser.parse_args([f"--resources=mem_mb={memory // 10**6}"]).resources
     if options.executor == "slurm":
         _prepare_slurm(options)
+    if (options.max_jobs_per_timespan.max_jobs, options.max_jobs_per_timespan.timespan) == _USUAL:
+        # With a limit, every job leaves a timer behind that wakes the scheduler each second.
+        options.max_jobs_per_timespan = None
+    if options.scheduler_subsample is None:
+        # Weighing all waiting jobs before each start would grow as the square of the study.
+        slots = (n for n in (options.cores, options.jobs) if isinstance(n, int))
+        options.scheduler_subsample = max(48, 2 * max(slots, default=500))
     options.nolock = options.keep_going = options.rerun_incomplete = True
     return parser, options
 

@@ -33,7 +33,9 @@ _READ_ON_IMPORT = dict.fromkeys(_THREAD_VARIABLES, "1") | {"HDF5_USE_FILE_LOCKIN
 _PRELOADED = (
     *("copol.study.plan", "copol.synthesis.run", "copol.synthesis.families.run"),
     *("copol.synthesis.methods.convex", "copol.conic.native", "copol.em_models.analytic"),
-    *("copol.report.design.folder", "copol.report.family.folder", "copol.report.array.sections"),
+    *("copol.report.design.folder", "copol.report.design.sections", "copol.report.index"),
+    *("copol.report.family.folder", "copol.report.family.sections", "copol.report.array.sections"),
+    *("netCDF4", "h5py", "PIL.PngImagePlugin", "PIL.JpegImagePlugin"),
     *("matplotlib.backends.backend_svg", "matplotlib.backends.backend_pdf", "fontTools.subset"),
 )
 

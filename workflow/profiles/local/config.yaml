@@ -5,6 +5,3 @@ rerun-incomplete: true
 rerun-triggers: mtime
 # The default scheduler solves an integer program before every job.
 scheduler: greedy
-max-jobs-per-timespan: 1000/1s
-# Weighing every waiting job before each start would grow as the square of the study.
-scheduler-subsample: 64

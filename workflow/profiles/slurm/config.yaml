@@ -7,7 +7,6 @@ keep-going: true
 rerun-incomplete: true
 rerun-triggers: mtime
 scheduler: greedy
-scheduler-subsample: 256
 # A file that a node has written may take a while to show on the others.
 latency-wait: 60
 # Short jobs share an allocation, this many of a kind, one after the other.
