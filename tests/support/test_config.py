@@ -2,7 +2,7 @@ from typing import Annotated, Literal
 
 import pytest
 
-from copol import InputError
+from copol import CopolWarning, InputError
 from copol.support.config import ANY_CASE, ONE_OR_MORE, Document, Section
 from copol.support.units import Frequency, Length, parse_frequency, parse_length, parse_power
 
@@ -43,6 +43,35 @@ def test_encodings_and_line_ends(load, encoding, line_end):
     model = load(TEXT.replace("\n", line_end), encoding)
     assert (model.name, model.frequency) == ("Größe", [2.4e9])
     assert [wire.length.metres(2.0) for wire in model.wires] == [1.0, 0.003]
+
+
+@pytest.mark.filterwarnings("ignore::copol.CopolWarning")
+@pytest.mark.parametrize(
+    ("unit", "code_page"),
+    [("λ", "cp1253"), ("μm", "cp1253"), ("λ", "gbk"), ("λ", "shift_jis"), ("мм", "cp1251")],
+)
+def test_a_misread_unit_is_refused_and_the_encoding_named(load, unit, code_page):
+    text = TEXT.replace("Größe", "a").replace("lambda", unit)
+    with pytest.raises(InputError, match=r"m.yaml:4: .*unknown unit.*save it as UTF-8"):
+        load(text, code_page)
+
+
+@pytest.mark.parametrize("name", ["0.5λ apart", "λ/2", "θ = 20°"])
+def test_a_misread_greek_symbol_in_text_gives_a_warning(load, name):
+    with pytest.warns(CopolWarning, match="save it as UTF-8"):
+        load(TEXT.replace("Größe", name), "cp1253")
+
+
+@pytest.mark.parametrize("name", ["Citroën", "Noël, 2 à 3 µm", "così è"])
+def test_western_text_gives_no_warning(load, name):
+    assert load(TEXT.replace("Größe", name), "cp1252").name == name
+
+
+@pytest.mark.parametrize(("unit", "encoding"), [("furlong", "cp1252"), ("ë", "utf-8")])
+def test_other_errors_do_not_blame_the_encoding(load, unit, encoding):
+    with pytest.raises(InputError, match="unknown unit") as raised:
+        load(TEXT.replace("lambda", unit), encoding)
+    assert "UTF-8" not in str(raised.value)
 
 
 def test_letter_case_and_decimal_comma(load):

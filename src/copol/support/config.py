@@ -18,6 +18,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from copol.support.errors import InputError, did_you_mean
+from copol.support.text import naming_code_page
 from copol.support.yaml_file import KeyPath, read_yaml
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -159,7 +160,8 @@ class Document:
         keys = (keys,) if isinstance(keys, str) else keys
         known = (self.lines.get(_folded(keys[:depth])) for depth in range(len(keys), 0, -1))
         line = next((line for line in known if line), None)
-        return InputError(cause, file=self.path, line=line, key=key_name(keys) or None, hint=hint)
+        key = key_name(keys) or None
+        return naming_code_page(InputError(cause, file=self.path, line=line, key=key, hint=hint))
 
     def _explain(self, details: ErrorDetails) -> tuple[KeyPath, str, str | None]:
         keys = self._keys_in_data(details["loc"])

@@ -23,7 +23,11 @@ _DOS_END_OF_FILE = "\x1a"
 _CODE_PAGE = "cp1252"
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""")
 #: Western words have no three accented letters in a row, nor these signs. Other scripts do.
-_GARBLED = re.compile(r"[^\x00-\x7f]{3}|[¡£-¦¨ª-¯´¶¸¹»-¿ÐÞðþƒ†‡ˆ‰‹›˜\ufffd]")
+_GARBLED = re.compile(
+    r"[^\x00-\x7f]{3}|[¡£-¦¨ª-¯´¶¸¹»-¿ÐÞðþƒ†‡ˆ‰‹›˜\ufffd]"
+    # Greek symbols in Latin text: λ, μm and Ω on their own, θ and φ before an equals sign.
+    r"|(?<![^\W\d])(?:ë|ìm|Ù)(?![^\W\d])|\b[èö] ?="
+)
 
 
 class CodePageDoubt(NamedTuple):
@@ -60,7 +64,8 @@ def decode(data: bytes, path: str | os.PathLike[str]) -> str:
                 file=path,
                 hint="Save it again as UTF-8",
             ) from None
-        # Digits and keywords are the same in every legacy code page; only names can differ.
+        # Digits and keywords are the same in every legacy code page. Names can differ, and a
+        # misread λ or μ is no unit.
         text = _as_declared(data) or data.decode(_CODE_PAGE, errors="replace")
     if "\0" in text:
         raise InputError("is not a text file", file=path, hint="Save or export it as text")
@@ -94,6 +99,19 @@ def code_page_doubt(path: str | os.PathLike[str], names: Iterable[str]) -> CodeP
 def warn_if_garbled(path: str | os.PathLike[str], names: Iterable[str]) -> None:
     if (doubt := code_page_doubt(path, names)) and doubt.looks_garbled:
         warn(doubt.message)
+
+
+def naming_code_page(error: InputError) -> InputError:
+    """The error, which also tells how its file was decoded if it quotes what may be misread."""
+    words = re.findall(r"[^\s'\"]+", f"{error.key or ''} {error.cause}")
+    if all(map(str.isascii, words)) or not error.file or not Path(error.file).is_file():
+        return error
+    # The message's own signs, such as θ, say nothing about the file.
+    text = read_text(error.file)
+    if not (doubt := code_page_doubt(error.file, [word for word in words if word in text])):
+        return error
+    hint = f"{doubt.message} {error.hint}" if error.hint else doubt.message
+    return InputError(error.cause, file=error.file, line=error.line, key=error.key, hint=hint)
 
 
 def _as_declared(data: bytes) -> str | None:
