@@ -1,6 +1,7 @@
 """A new element, layout or engine takes one module and one line in a table."""
 
 import sys
+from dataclasses import replace
 from types import ModuleType
 
 import numpy as np
@@ -9,9 +10,11 @@ import pytest
 from copol.em_models import ENGINES, load_model, simulate
 from copol.em_models.analytic import AnalyticModel
 from copol.em_models.elements import ELEMENTS
-from copol.em_models.elements.base import AXES, Element, Wire, straight
+from copol.em_models.elements.base import AXES, Element, SolidElement, TwoFeeds, Wire, straight
 from copol.em_models.elements.dipole import dipole_field
+from copol.em_models.elements.solids import Body, Probe, Solids
 from copol.em_models.engine import Model
+from copol.em_models.gsm.stored import ElementMatrix
 from copol.em_models.layouts import LAYOUTS
 from copol.em_models.layouts.base import Layout
 from copol.em_models.openems.discretize import discretize
@@ -19,7 +22,9 @@ from copol.patterns.power import radiated_power
 from copol.study.trials import trials
 from copol.support.errors import InputError
 from copol.support.units import Distance, Number, PositiveLength
-from tests.em_models.arrays import gain_dbi, model
+from tests.em_models.arrays import gain_dbi, listed, model
+
+DRAFT = {"ground": "infinite", "quality": "draft"}
 
 
 class Monopole(Element):
@@ -36,6 +41,19 @@ class Monopole(Element):
 
     def mounting(self):
         return "on_ground"
+
+
+class Block(SolidElement):
+    def solids(self, wavelength):
+        block = Body("box", (0.24 * wavelength, 0.16 * wavelength, 0.12 * wavelength), 4.0)
+        probe = Probe(0.06 * wavelength, 0.09 * wavelength, 0.003 * wavelength)
+        return Solids([probe], detail=0.16 * wavelength, body=block)
+
+
+class DualBlock(TwoFeeds, Block):
+    def solids(self, wavelength):
+        single = super().solids(wavelength)
+        return replace(single, probes=[replace(single.probes[0], axis=axis) for axis in (0, 1)])
 
 
 class Corner(Layout):
@@ -61,6 +79,8 @@ class Canned(Model):
 @pytest.fixture(autouse=True)
 def registered(monkeypatch):
     monkeypatch.setitem(ELEMENTS, "monopole", Monopole)
+    monkeypatch.setitem(ELEMENTS, "block", Block)
+    monkeypatch.setitem(ELEMENTS, "dual_block", DualBlock)
     monkeypatch.setitem(LAYOUTS, "corner", Corner)
     for name, engine in (("attenuated", Attenuated), ("canned", Canned)):
         module = ModuleType(f"{name}_engine")
@@ -83,6 +103,41 @@ def test_a_new_element_is_meshed_for_openems():
     assert (gap.axis, gap.sign, lattice.grid.at(gap.low)[2]) == (2, 1, 0)
     top = max(lattice.grid.at(node)[2] for _, node in lattice.metal_edges)
     assert top == pytest.approx(0.24, abs=2 * lattice.grid.steps[2].min() + 0.02)
+
+
+def test_a_new_solid_element_is_meshed_for_openems():
+    layout = listed([0, 0], [0.6, 0], rotations=[0, 90])
+    loaded = load_model(model("openems", "block", layout=layout, **DRAFT))
+    lattice = discretize(loaded.model.job(loaded.document).scene, 100).lattice
+    corners = np.array([[body.low, body.high] for body in lattice.dielectrics])
+    expected = [[[-0.12, -0.08, 0], [0.12, 0.08, 0.12]], [[0.52, -0.12, 0], [0.68, 0.12, 0.12]]]
+    assert corners == pytest.approx(np.array(expected))
+    feet = np.array([lattice.grid.at(gap.low) for gap in lattice.gaps])
+    assert feet == pytest.approx(np.array([[0.06, 0, 0], [0.6, 0.06, 0]]), abs=0.01)
+
+
+def test_a_new_solid_element_has_a_unitary_matrix(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    layout = listed([0, 0], [0.6, 0], rotations=[0, 30])
+    matrix = ElementMatrix.of(
+        simulate(model("gsm", "block", layout=layout, accuracy_db=-26, **DRAFT))
+    )
+    assert matrix.sphere.radius == pytest.approx(np.linalg.norm([0.12, 0.08, 0.12]))
+    np.testing.assert_allclose(matrix.scattering[0].gains(), 1, atol=0.05)
+
+
+@pytest.mark.parametrize(
+    ("engine", "element", "layout", "cause"),
+    [
+        ("openems", "block", listed([0, 0], [0.2, 0]), "touch or overlap"),
+        ("openems", "block", listed([0, 0], rotations=[30]), "must lie along the mesh"),
+        ("gsm", "block", listed([0, 0], [0.3, 0]), "spheres round elements"),
+        ("gsm", "dual_block", listed([0, 0]), "mirror images"),
+    ],
+)
+def test_a_new_solid_element_is_refused_where_it_would_be_wrong(engine, element, layout, cause):
+    with pytest.raises(InputError, match=cause):
+        load_model(model(engine, element, layout=layout, **DRAFT))
 
 
 @pytest.mark.parametrize("engine", ["analytic", "nec", "gsm"])

@@ -7,11 +7,12 @@ Everything is in the element's own frame, in metres: its normal is +z and it lie
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, PlainSerializer
 
+from copol.em_models.elements.solids import Solids
 from copol.patterns.constants import Complex, Real
 from copol.support.config import ANY_CASE, BadKey, Section
 from copol.support.errors import listing
@@ -59,11 +60,39 @@ class Wire:
         return replace(self, points=position + self.points @ frame.T)
 
 
+@dataclass(frozen=True)
+class WireMeshing:
+    """What a volume mesh must know of an element's wires besides their points."""
+
+    #: The largest cell that shows their shape. None leaves that to their extent.
+    detail: float | None = None
+    #: A guess at the periods for which they ring, for estimates of the time.
+    ringing: float = 0.0
+    #: The key that sets their radius.
+    radius_key: str = "radius"
+    #: Whether they are two, the second just above the first, that the mesh may move apart.
+    crossed: bool = False
+    #: Whether they are four that leave one hub along x, y, −x and −y.
+    spokes: bool = False
+
+
+@dataclass(frozen=True)
+class Tunable:
+    """Where the search for a resonant length and a matched probe starts, in metres."""
+
+    length: float
+    probe_offset: float
+    move_probe: bool
+    longest: float = np.inf
+
+
 class Element(Section):
     """One radiator. A *feed* is a pair of terminals; a *port* drives one feed or several."""
 
     #: The engines that can model it. Others may take after one of them: see `also_models`.
     engines: ClassVar[tuple[str, ...]]
+    #: Whether its solids can be bent round a cylinder, as a sheet on a substrate can.
+    conformal: ClassVar[bool] = False
 
     kind: str
     z0: Impedance = 50.0
@@ -79,6 +108,13 @@ class Element(Section):
     def wires(self, wavelength: float, shortest: float) -> list[Wire]:
         """Its wires, in pieces fit for the `shortest` wavelength. Fed ones are in feed order."""
         return []
+
+    def wire_meshing(self, wavelength: float) -> WireMeshing:
+        return WireMeshing()
+
+    def solids(self, wavelength: float) -> Solids | None:
+        """What it is made of, if not of wires."""
+        return None
 
     def hull(self, wavelength: float) -> Real:
         """Points (n, 3) whose convex hull holds the element."""
@@ -97,6 +133,21 @@ class Element(Section):
         """Whether a size that is left out follows from the design frequency."""
         return False
 
+    def tunable(self, wavelength: float) -> Tunable | None:
+        """None unless a full-wave engine is to find its sizes. It then needs `with_sizes`."""
+        return None
+
+    def with_sizes(self, length: float, probe_offset: float, wavelength: float) -> Self:
+        raise NotImplementedError(f"{self.kind} cannot be sized by simulation")
+
+    def array_notes(self, wavelength: float, tuned: bool) -> list[str]:
+        """Sentences on the sizes with which a whole array of it was meshed."""
+        return []
+
+    def matrix_notes(self, wavelength: float, tuned: bool) -> list[str]:
+        """The same for one that was meshed alone, for its scattering matrix."""
+        return []
+
     def assumptions(self, wavelength: float) -> list[str]:
         """What was chosen for the user, in sentences."""
         return []
@@ -104,6 +155,21 @@ class Element(Section):
     def doubts(self, wavelength: float) -> list[str]:
         """Warnings that it will not work as the user expects."""
         return []
+
+
+class SolidElement(Element):
+    """One that stands on a ground and is fed by probes. It needs only `solids`."""
+
+    engines: ClassVar[tuple[str, ...]] = ("openems", "gsm")
+
+    def solids(self, wavelength: float) -> Solids:
+        raise NotImplementedError
+
+    def hull(self, wavelength: float) -> Real:
+        return self.solids(wavelength).hull()
+
+    def mounting(self) -> Literal["either"]:
+        return "either"
 
 
 class TwoFeeds(Element):

@@ -1,19 +1,23 @@
 """A square patch, flush with the ground, over a round cavity that holds its substrate."""
 
+from dataclasses import replace
+from typing import Self
+
 import numpy as np
 
+from copol.em_models.elements.base import Tunable
 from copol.em_models.elements.patch import DualPatch, RectangularPatch
+from copol.em_models.elements.solids import Body, Solids, rim
 from copol.patterns.constants import Real
 from copol.support.config import BadKey
-from copol.support.units import PositiveLength
-
-_RIM_POINTS = 32
+from copol.support.units import Distance, PositiveLength
 
 
 class CavityPatch(RectangularPatch):
     """The substrate's thickness is the cavity's depth. The probe is on the +x axis."""
 
     engines = ("openems", "gsm")
+    conformal = False
 
     cavity_radius: PositiveLength | None = None
 
@@ -40,9 +44,24 @@ class CavityPatch(RectangularPatch):
         depth = self.sizes(wavelength).thickness
         return np.concatenate([rim(self.cavity(wavelength), z) for z in (-depth, 0.0)])
 
+    def solids(self, wavelength: float) -> Solids:
+        across, size = 2 * self.cavity(wavelength), self.sizes(wavelength)
+        sides = across, across, size.thickness
+        filling = Body("cylinder", sides, size.permittivity, self.substrate.loss_tangent)
+        return replace(super().solids(wavelength), substrate=None, cavity=filling)
 
-def rim(radius: float, z: float) -> Real:
-    """The corners of a level polygon that just holds a circle."""
-    angle = 2 * np.pi * (np.arange(_RIM_POINTS) + 0.5) / _RIM_POINTS
-    reach = radius / np.cos(np.pi / _RIM_POINTS)
-    return np.stack([reach * np.cos(angle), reach * np.sin(angle), np.full_like(angle, z)], axis=-1)
+    def tunable(self, wavelength: float) -> Tunable | None:
+        start = super().tunable(wavelength)
+        return start and replace(start, longest=1.38 * self.cavity(wavelength))
+
+    def with_sizes(self, length: float, probe_offset: float, wavelength: float) -> Self:
+        """In the same cavity."""
+        sized = super().with_sizes(length, probe_offset, wavelength)
+        return sized.model_copy(update={"cavity_radius": Distance(self.cavity(wavelength))})
+
+    def matrix_notes(self, wavelength: float, tuned: bool) -> list[str]:
+        how = "was sized by simulation to" if tuned else "has"
+        return [
+            f"The patch {how} a side of {1e3 * self.sizes(wavelength).length:.5g} mm, with "
+            f"a probe {1e3 * self.probe_distance(wavelength):.4g} mm from the centre."
+        ]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from copol.em_models.elements.base import AXES, TwoFeeds, Wire
+from copol.em_models.elements.base import AXES, TwoFeeds, Wire, WireMeshing
 from copol.em_models.elements.dipole import DipoleSizes, dipole_field
 from copol.patterns.constants import Complex, Real
 from copol.support.config import BadKey
@@ -33,6 +33,9 @@ class CrossedDipole(TwoFeeds, DipoleSizes):
             self.wire(AXES[name], wavelength, shortest).placed(side * apart * AXES["z"], np.eye(3))
             for name, side in (("x", -0.5), ("y", 0.5))
         ]
+
+    def wire_meshing(self, wavelength: float) -> WireMeshing:
+        return WireMeshing(crossed=True)
 
     def field(self, directions: Real, wavelength: float, k: float) -> Complex:
         half_phase = k * self.length.metres(wavelength) / 2

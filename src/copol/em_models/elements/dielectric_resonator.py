@@ -1,14 +1,14 @@
 """A dielectric hemisphere on the ground, fed in its TE111 mode by a probe inside it."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from copol.em_models.elements.base import Element
-from copol.em_models.elements.cavity_patch import rim
+from copol.em_models.elements.base import SolidElement
 from copol.em_models.elements.patch import LossTangent
+from copol.em_models.elements.solids import Body, Probe, Solids, rim
 from copol.patterns.constants import Real
 from copol.support.config import BadKey
 from copol.support.units import Number, PositiveLength
@@ -24,10 +24,8 @@ class ResonatorSizes:
     probe_radius: float
 
 
-class DielectricResonator(Element):
+class DielectricResonator(SolidElement):
     """The probe stands on the +x axis, so the field along the normal points along x."""
-
-    engines = ("openems", "gsm")
 
     permittivity: Annotated[Number, Field(ge=2, le=100)] = 9.8
     loss_tangent: LossTangent = 0.0
@@ -60,8 +58,15 @@ class DielectricResonator(Element):
         radius = self.sizes(wavelength).radius
         return np.concatenate([rim(radius, 0.0), rim(radius, radius)])
 
-    def mounting(self) -> Literal["either"]:
-        return "either"
+    def solids(self, wavelength: float) -> Solids:
+        size = self.sizes(wavelength)
+        sides = 2 * size.radius, 2 * size.radius, size.radius
+        return Solids(
+            [Probe(size.probe_offset, size.probe_length, size.probe_radius)],
+            detail=size.radius,
+            ringing=3 * self.permittivity,
+            body=Body("dome", sides, self.permittivity, self.loss_tangent),
+        )
 
     def sized_by_frequency(self) -> bool:
         return self.radius is None

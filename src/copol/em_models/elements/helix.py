@@ -6,7 +6,16 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from copol.em_models.elements.base import Element, Hand, Whole, Wire, pieces, straight, thin_enough
+from copol.em_models.elements.base import (
+    Element,
+    Hand,
+    Whole,
+    Wire,
+    WireMeshing,
+    pieces,
+    straight,
+    thin_enough,
+)
 from copol.patterns.constants import Real
 from copol.support.config import BadKey
 from copol.support.units import Distance, Number, PositiveLength
@@ -38,6 +47,11 @@ class Winding(Element):
         return thin_enough(
             "wire_radius", thickness, radius / 2, f"a helix of radius {radius:.4g} m"
         )
+
+    def wire_meshing(self, wavelength: float) -> WireMeshing:
+        radius, pitch = self.radius.metres(wavelength), self.pitch.metres(wavelength)
+        arms = len(self.feed_weights(wavelength))
+        return WireMeshing(min(radius / 3.5, pitch / arms / 2.2), 25.0, "wire_radius")
 
     def winding(self, hand: str, wavelength: float, shortest: float, fewest: int) -> Real:
         """Points from (radius, 0, 0) upwards, in at least `fewest` pieces to a turn."""

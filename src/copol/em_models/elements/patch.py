@@ -1,14 +1,14 @@
 """Probe-fed rectangular patches. The origin is on the patch's ground, under its centre."""
 
 from dataclasses import dataclass
-from itertools import product
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
 from scipy.optimize import brentq
 
-from copol.em_models.elements.base import AXES, Element, TwoFeeds
+from copol.em_models.elements.base import AXES, SolidElement, Tunable, TwoFeeds
+from copol.em_models.elements.solids import Layer, Probe, Sheet, Solids, box_corners
 from copol.patterns.constants import Complex, Real
 from copol.support.config import BadKey, Section
 from copol.support.units import Distance, Number, PositiveLength
@@ -53,8 +53,9 @@ def resonant_length(
     return guided / 2 - 2 * fringe(width, thickness, permittivity)
 
 
-class RectangularPatch(Element):
+class RectangularPatch(SolidElement):
     engines: ClassVar[tuple[str, ...]] = ("analytic", "openems")
+    conformal: ClassVar[bool] = True
 
     substrate: Substrate = Substrate(permittivity=2.2, thickness=Distance(0.02, True))
     length: PositiveLength | None = None
@@ -82,11 +83,53 @@ class RectangularPatch(Element):
 
     def hull(self, wavelength: float) -> Real:
         size = self.sizes(wavelength)
-        corners = np.array(list(product((-0.5, 0.5), (-0.5, 0.5), (0.0, 1.0))))
-        return corners * (size.length, size.width, size.thickness)
+        return box_corners(size.length, size.width, size.thickness)
 
-    def mounting(self) -> Literal["either"]:
-        return "either"
+    def probe_distance(self, wavelength: float) -> float:
+        """The offset as given, or where the cavity model's resistance R·sin²(πx/L) is z0."""
+        size = self.sizes(wavelength)
+        if self.probe_offset is None:
+            at_edge = 25 * (wavelength / size.width) ** 2
+            sine = np.sqrt(min(1.15 * self.z0 / at_edge, 0.9))
+            return float(size.length / np.pi * np.arcsin(sine))
+        if (offset := self.probe_offset.metres(wavelength)) >= size.length / 2:
+            raise BadKey(
+                ("element", "probe_offset"),
+                f"the probe misses the patch, which ends {size.length / 2:.4g} m from its centre",
+                "Move it inwards, and check the unit: a bare number is in metres",
+            )
+        return offset
+
+    def solids(self, wavelength: float) -> Solids:
+        size, offset = self.sizes(wavelength), self.probe_distance(wavelength)
+        radius = self.probe_radius.metres(wavelength) if self.probe_radius else size.length / 80
+        feeds, loss_tangent = len(self.feed_weights(wavelength)), self.substrate.loss_tangent
+        # The loaded Q of a matched patch is about half its own, λ √ε / 3h.
+        loss = 3 * size.thickness / wavelength / np.sqrt(size.permittivity)
+        return Solids(
+            [Probe(offset, size.thickness, radius, axis, free=False) for axis in range(feeds)],
+            detail=min(size.length, size.width),
+            ringing=6 + 0.7 / (loss + loss_tangent),
+            sheet=Sheet(size.length, size.width, size.thickness),
+            substrate=Layer(size.thickness, size.permittivity, loss_tangent),
+        )
+
+    def tunable(self, wavelength: float) -> Tunable | None:
+        if self.length is not None:
+            return None
+        length, offset = self.sizes(wavelength).length, self.probe_distance(wavelength)
+        return Tunable(length, offset, move_probe=self.probe_offset is None)
+
+    def with_sizes(self, length: float, probe_offset: float, wavelength: float) -> Self:
+        sizes = {"length": Distance(length), "probe_offset": Distance(probe_offset)}
+        return self.model_copy(update=sizes)
+
+    def array_notes(self, wavelength: float, tuned: bool) -> list[str]:
+        size, how = self.sizes(wavelength), "were sized by simulation to" if tuned else "are"
+        return [
+            f"The patches {how} {1e3 * size.length:.5g} mm by {1e3 * size.width:.5g} mm, with a "
+            f"probe {1e3 * self.probe_distance(wavelength):.4g} mm from the centre."
+        ]
 
     def _mode_field(self, directions: Real, wavelength: float, k: float, along: str) -> Complex:
         """The cavity model's two radiating slots, for the mode that resonates `along` x or y.

@@ -7,7 +7,15 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from copol.em_models.elements.base import AXES, QUADRATURE, Circular, Hand, Wire, pieces
+from copol.em_models.elements.base import (
+    AXES,
+    QUADRATURE,
+    Circular,
+    Hand,
+    Wire,
+    WireMeshing,
+    pieces,
+)
 from copol.em_models.elements.helix import Turns, Winding, feed_pieces
 from copol.patterns.constants import Complex
 from copol.support.config import ANY_CASE
@@ -61,6 +69,9 @@ class QuadrifilarHelix(Winding):
     def wires(self, wavelength: float, shortest: float) -> list[Wire]:
         per_turn = self.segments_per_turn or _trial(self, wavelength).per_turn
         return self.arms(self.senses(wavelength)[0], wavelength, shortest, per_turn)
+
+    def wire_meshing(self, wavelength: float) -> WireMeshing:
+        return replace(super().wire_meshing(wavelength), spokes=True)
 
     def feed_weights(self, wavelength: float) -> Complex:
         return QUADRATURE[self.senses(wavelength)[1]] ** np.arange(4)[:, None] / 2

@@ -12,7 +12,6 @@ from scipy.special import spherical_jn
 
 from copol.em_models.array_model import Geometry
 from copol.em_models.elements.base import Element
-from copol.em_models.elements.cavity_patch import CavityPatch
 from copol.em_models.gsm import from_nec, from_openems, from_pattern
 from copol.em_models.gsm.from_pattern import ImportedElement
 from copol.em_models.gsm.sphere import Sphere
@@ -23,7 +22,6 @@ from copol.em_models.nec.structure import Structure
 from copol.em_models.openems import OpenEms, process
 from copol.em_models.openems.job import Job
 from copol.em_models.openems.local import resumable_folder, tidy_on_signal
-from copol.em_models.openems.shapes import probe_offset
 from copol.patterns.constants import SPEED_OF_LIGHT, wavenumber
 from copol.patterns.provenance import hashed, versions
 from copol.spherical.modes import Modes, hankel
@@ -202,12 +200,7 @@ class Extraction:
             f"The element's matrix is from openEMS on a {alone.quality} mesh. It departed from "
             f"reciprocity by {departure:.2g}, and was averaged with its reciprocal."
         ]
-        if isinstance(element, CavityPatch):
-            how = "was sized by simulation to" if job.sizes else "has"
-            notes.append(
-                f"The patch {how} a side of {1e3 * element.sizes(wavelength).length:.5g} mm, with "
-                f"a probe {1e3 * probe_offset(element, wavelength):.4g} mm from the centre."
-            )
+        notes += element.matrix_notes(wavelength, tuned=bool(job.sizes))
         lossless = not any(
             body.conductivity for body in (*job.scene.dielectrics, *job.scene.cavities)
         )

@@ -6,8 +6,6 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from copol.em_models.array_model import Geometry
-from copol.em_models.elements.cavity_patch import CavityPatch
-from copol.em_models.elements.dielectric_resonator import DielectricResonator
 from copol.em_models.gsm.from_pattern import ImportedElement
 from copol.patterns.constants import Real
 from copol.spherical.coupling import Sites
@@ -34,16 +32,21 @@ def enclosing_sphere(geometry: Geometry, ground: bool) -> Sphere:
     heights, normals = placement.positions[:, 2], placement.frames[..., 2]
     level = bool(placement.upright.all()) and np.ptp(heights) < 1e-9 * wavelength
     standing = bool(ground and level and abs(heights[0]) < 1e-9 * wavelength)
-    if isinstance(element, CavityPatch | DielectricResonator):
+    if solids := element.solids(wavelength):
         if not standing:
             raise BadKey(
                 "ground" if ground else "element",
                 f"in the gsm engine a {element.kind} must stand upright on an infinite ground",
                 "Use 'ground: infinite' with no height, and a flat layout at z = 0",
             )
-        if isinstance(element, CavityPatch):
-            return Sphere(element.cavity(wavelength), 0.0, True)
-        return Sphere(element.sizes(wavelength).radius, 0.0, True)
+        if solids.substrate or any(probe.axis for probe in solids.probes):
+            raise BadKey(
+                ("element", "kind"),
+                f"the gsm engine cannot model '{element.kind}': it takes only solids that are "
+                "their own mirror images in y = 0, and share no substrate",
+                "Set 'engine' to openems",
+            )
+        return Sphere(solids.reach(), 0.0, True)
     if isinstance(element, ImportedElement):
         sphere = Sphere(element.radius.metres(wavelength), 0.0, standing)
     else:

@@ -6,7 +6,6 @@ import numpy as np
 
 from copol.em_models.array_model import ArrayModel, Geometry
 from copol.em_models.elements.base import AXES
-from copol.em_models.elements.patch import DualPatch, Patch
 from copol.em_models.ground import FiniteGround
 from copol.em_models.layouts.base import frames_facing
 from copol.em_models.layouts.regular import Cylinder
@@ -103,7 +102,7 @@ def _levelled(
 def _unrolled(
     model: ArrayModel, layout: Cylinder, wavelength: float, positions: Real, frames: Real
 ) -> tuple[Space, Real, Real]:
-    if not isinstance(model.element, Patch | DualPatch):
+    if not model.element.conformal:
         raise BadKey(
             ("element", "kind"),
             f"a {model.element.kind} cannot be conformed to a cylinder",

@@ -8,13 +8,11 @@ import numpy as np
 import xarray as xr
 
 from copol.em_models.elements.csxcad import Csxcad
-from copol.em_models.elements.patch import RectangularPatch
 from copol.em_models.openems.board import Board
 from copol.em_models.openems.discretize import make_grid
 from copol.em_models.openems.job import Job
 from copol.em_models.openems.parts import Solution, alike, read_part, solve
 from copol.em_models.openems.scene import Scene
-from copol.em_models.openems.shapes import probe_offset
 from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real
 from copol.patterns.directions import angles, tangent_vectors, unit_vectors
 from copol.patterns.interpolation import PortFields
@@ -117,17 +115,12 @@ def _assumptions(job: Job) -> list[str]:
         astray = max(np.linalg.norm(grid.at(grid.nearest(at)) - at) for at in scene.feeds)
         if astray > 1e-6 * wavelength:
             notes.append(f"The mesh moves probes by up to {1e3 * astray:.2g} mm.")
-    if isinstance(element, RectangularPatch):
-        size = element.sizes(wavelength)
-        how = "were sized by simulation to" if job.sizes else "are"
-        notes.append(
-            f"The patches {how} {1e3 * size.length:.5g} mm by {1e3 * size.width:.5g} mm, with a "
-            f"probe {1e3 * probe_offset(element, wavelength):.4g} mm from the centre."
-        )
+    notes += element.array_notes(wavelength, tuned=bool(job.sizes))
     if not isinstance(element, Csxcad) and scene.ground is not None:
         x, y = 1e3 * np.ptp(job.board.extent, axis=0)
         board = ["ground"] * (not scene.infinite_ground)
-        board += ["substrate"] * any(body.shape == "box" for body in scene.dielectrics)
+        if (solids := element.solids(wavelength)) and solids.substrate:
+            board.append("substrate")
         if board:
             verb = "are" if len(board) > 1 else "is"
             notes.append(f"The {' and the '.join(board)} {verb} {x:.4g} mm by {y:.4g} mm.")

@@ -14,9 +14,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from copol.em_models.array_model import Geometry
-from copol.em_models.elements.cavity_patch import CavityPatch
 from copol.em_models.elements.csxcad import Csxcad
-from copol.em_models.elements.patch import RectangularPatch
 from copol.em_models.openems import process, runs, tuning
 from copol.em_models.openems.board import Board, lay_out
 from copol.em_models.openems.discretize import discretize
@@ -25,12 +23,11 @@ from copol.em_models.openems.foreign import foreign_scene
 from copol.em_models.openems.local import locked, write_once
 from copol.em_models.openems.parts import save_part
 from copol.em_models.openems.scene import QUALITIES, Scene
-from copol.em_models.openems.shapes import build_scene, probe_offset
+from copol.em_models.openems.shapes import build_scene
 from copol.em_models.openems.signals import Pulse
 from copol.patterns.constants import MIRROR, SPEED_OF_LIGHT, Complex, Real
 from copol.support.config import Document
 from copol.support.cost import Cost
-from copol.support.units import Distance
 
 if TYPE_CHECKING:
     from copol.em_models.openems.model import OpenEms
@@ -129,17 +126,14 @@ class Job:
 
     @property
     def needs_tuning(self) -> bool:
-        element = self.geometry.element
-        return isinstance(element, RectangularPatch) and element.length is None
+        return self.geometry.element.tunable(self.geometry.wavelength) is not None
 
     def with_sizes(self, sizes: Sequence[float]) -> "Job":
         if not len(sizes):
             return self
-        element, (length, offset) = self.geometry.element, map(float, sizes)
-        update = {"length": Distance(length), "probe_offset": Distance(offset)}
-        if isinstance(element, CavityPatch):
-            update["cavity_radius"] = Distance(element.cavity(self.geometry.wavelength))
-        geometry = replace(self.geometry, element=element.model_copy(update=update))
+        length, offset = map(float, sizes)
+        element = self.geometry.element.with_sizes(length, offset, self.geometry.wavelength)
+        geometry = replace(self.geometry, element=element)
         return Job(self.model, self.document, geometry, (length, offset))
 
     def tuned(self, folder: Path, run_name: str = "run") -> "Job":
@@ -160,7 +154,8 @@ class Job:
 
     def _tune(self, folder: Path) -> tuning.Sizes:
         element, wavelength = self.geometry.element, self.geometry.wavelength
-        assert isinstance(element, RectangularPatch)
+        start = element.tunable(wavelength)
+        assert start is not None
         sweep = tuning.SWEEP * SPEED_OF_LIGHT / wavelength
 
         def impedance(sizes: tuning.Sizes) -> Complex:
@@ -170,9 +165,8 @@ class Job:
             run = runs.run(setup, 0, sweep, QUALITIES["draft"].tolerance, folder)
             return run.voltage[:, 0] / run.current[:, 0] / element.z0
 
-        start = tuning.Sizes(element.sizes(wavelength).length, probe_offset(element, wavelength))
-        longest = 1.38 * element.cavity(wavelength) if isinstance(element, CavityPatch) else np.inf
-        return tuning.tune(start, impedance, element.probe_offset is None, longest)
+        sizes = tuning.Sizes(start.length, start.probe_offset)
+        return tuning.tune(sizes, impedance, start.move_probe, start.longest)
 
     @cached_property
     def key(self) -> str:

@@ -1,21 +1,16 @@
-"""Each element kind as shapes in a scene, with what it asks of the mesh."""
+"""Elements' wires and solids as shapes in a scene, with what they ask of the mesh."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
-from copol.em_models.elements.base import Element, TwoFeeds, Wire
-from copol.em_models.elements.cavity_patch import CavityPatch
-from copol.em_models.elements.crossed_dipole import CrossedDipole
-from copol.em_models.elements.dielectric_resonator import DielectricResonator
-from copol.em_models.elements.helix import Winding
-from copol.em_models.elements.patch import RectangularPatch
-from copol.em_models.elements.quadrifilar_helix import QuadrifilarHelix
+from copol.em_models.elements.base import Element, Wire, WireMeshing
+from copol.em_models.elements.solids import Body, Layer, Sheet, Solids
 from copol.em_models.openems.board import Board
 from copol.em_models.openems.lattice import Dielectric
 from copol.em_models.openems.mesh import CLOSEST
@@ -55,52 +50,54 @@ def build_scene(
     element: Element, board: Board, wavelength: float, frequencies: Real, quality: Quality
 ) -> Scene:
     scene = Scene(board.space, quality, frequencies, element.z0, board.ground)
-    add = next(builder for kind, builder in _BUILDERS if isinstance(element, kind))
+    solids = element.solids(wavelength)
     for index, pose in enumerate(zip(board.positions, board.frames, strict=True)):
-        add(element, _Place(scene, index, *pose, wavelength))
+        place = _Place(scene, index, *pose, wavelength)
+        if solids:
+            _add_solids(solids, place)
+        else:
+            _add_wires(element, place)
     low, high = np.pad(board.extent, ((0, 0), (0, 1)))
-    if add is _add_patch:
-        assert isinstance(element, RectangularPatch)
-        size, loss = element.sizes(wavelength), element.substrate.loss_tangent
-        top = high + np.array([0, 0, size.thickness])
-        scene.dielectrics.append(_body("box", low, top, size.permittivity, loss, wavelength))
-        cell = SPEED_OF_LIGHT / frequencies.max() / np.sqrt(size.permittivity) / quality.air
+    substrate = solids.substrate if solids else None
+    if substrate:
+        top = high + np.array([0, 0, substrate.thickness])
+        scene.dielectrics.append(_dielectric("box", low, top, substrate, wavelength))
+        cell = SPEED_OF_LIGHT / frequencies.max() / np.sqrt(substrate.permittivity) / quality.air
         scene.occupy(low, top, [cell] * 3)
     if board.ground is not None:
         scene.demands[2].fixed.append(0.0)
         scene.corners.append(board.positions[0] * [1, 1, 0])
-        if add is _add_patch or not scene.infinite_ground:
+        if substrate or not scene.infinite_ground:
             scene.corners += [low, high]
             scene.want_lines(low, (0, 1))
             scene.want_lines(high, (0, 1))
     return scene
 
 
-def _body(
+def _dielectric(
     shape: Literal["box", "cylinder", "dome"],
     low: Real,
     high: Real,
-    permittivity: float,
-    loss_tangent: float,
+    material: Body | Layer,
     wavelength: float,
 ) -> Dielectric:
     """With the conductivity ω ε tan δ of the design frequency."""
-    conductivity = 2 * np.pi / (wavelength * ETA) * permittivity * loss_tangent
-    return Dielectric(shape, low, high, permittivity, conductivity)
+    conductivity = 2 * np.pi / (wavelength * ETA) * material.permittivity * material.loss_tangent
+    return Dielectric(shape, low, high, material.permittivity, conductivity)
 
 
 def _add_wires(element: Element, place: _Place) -> None:
-    scene = place.scene
+    scene, meshing = place.scene, element.wire_meshing(place.wavelength)
     wires = element.wires(place.wavelength, place.cell(1))
-    cell = _wire_cell(element, wires, place)
+    cell = _wire_cell(element, wires, meshing, place)
     shifts = np.zeros((len(wires), 3))
-    if isinstance(element, CrossedDipole):
+    if meshing.crossed:
         shifts = _parting(wires, place, cell)
     tips = [place.position + wire.points[[0, -1]] @ place.frame.T for wire in wires]
     meets = cdist(np.concatenate(tips), np.concatenate(tips)) < 1e-6 * cell
     joined = (meets.sum(axis=1) > 1).reshape(-1, 2)
     _, conductors = connected_components(meets.reshape(len(wires), 2, -1, 2).any(axis=(1, 3)))
-    leads = _leads(place.frame) if isinstance(element, QuadrifilarHelix) else [None] * len(wires)
+    leads = _leads(place.frame) if meshing.spokes else [None] * len(wires)
     for wire, shift, held, conductor, lead in zip(
         wires, shifts, joined, conductors, leads, strict=True
     ):
@@ -113,8 +110,7 @@ def _add_wires(element: Element, place: _Place) -> None:
         scene.occupy(points.min(axis=0), points.max(axis=0), [cell] * 3, spare=1.5 * cell)
         if feed is not None:
             scene.want_lines(feed if first else points[0])
-    if isinstance(element, Winding):
-        scene.ringing = max(scene.ringing, 25.0)
+    scene.ringing = max(scene.ringing, meshing.ringing)
 
 
 def _leads(frame: Real) -> Sequence[tuple[int, int] | None]:
@@ -125,19 +121,15 @@ def _leads(frame: Real) -> Sequence[tuple[int, int] | None]:
     return [(int(axes[n]), int(turn * signs[n])) for turn in (1, -1) for n in (0, 1)]
 
 
-def _wire_cell(element: Element, wires: list[Wire], place: _Place) -> float:
+def _wire_cell(element: Element, wires: list[Wire], meshing: WireMeshing, place: _Place) -> float:
     points = place.position + np.concatenate([wire.points for wire in wires]) @ place.frame.T
-    detail = float(np.linalg.norm(np.ptp(points, axis=0))) / 10
-    if isinstance(element, Winding):
-        arms = sum(wire.feed is not None for wire in wires)
-        radius, pitch = (size.metres(place.wavelength) for size in (element.radius, element.pitch))
-        detail = min(radius / 3.5, pitch / arms / 2.2)
+    detail = meshing.detail or float(np.linalg.norm(np.ptp(points, axis=0))) / 10
     if place.scene.ground is not None and element.mounting() == "clear":
         detail = min(detail, points[:, 2].min())
     needed = max(wire.radius for wire in wires) / _THICKEST
     if needed > min(1.5 * detail, place.cell(_COARSEST)):
         raise BadKey(
-            ("element", "wire_radius" if isinstance(element, Winding) else "radius"),
+            ("element", meshing.radius_key),
             "the wire is too thick for a thin-wire model at this frequency and these sizes",
             f"Keep its radius below {_THICKEST * min(1.5 * detail, place.cell(_COARSEST)):.3g} m, "
             "or draw it in a CSXCAD file",
@@ -153,52 +145,65 @@ def _parting(wires: list[Wire], place: _Place, cell: float) -> Real:
     return np.outer([-0.5, 0.5], more * normal)
 
 
-def probe_offset(element: RectangularPatch, wavelength: float) -> float:
-    """As given, or where the cavity model's resistance R·sin²(πx/L) is z0."""
-    size = element.sizes(wavelength)
-    if element.probe_offset is None:
-        at_edge = 25 * (wavelength / size.width) ** 2
-        return float(
-            size.length / np.pi * np.arcsin(np.sqrt(min(1.15 * element.z0 / at_edge, 0.9)))
-        )
-    if (offset := element.probe_offset.metres(wavelength)) >= size.length / 2:
-        raise BadKey(
-            ("element", "probe_offset"),
-            f"the probe misses the patch, which ends {size.length / 2:.4g} m from its centre",
-            "Move it inwards, and check the unit: a bare number is in metres",
-        )
-    return offset
+def _add_solids(solids: Solids, place: _Place) -> None:
+    scene, largest = place.scene, solids.detail / 6
+    cell = min(place.cell(scene.quality.body, solids.permittivity), largest / place.refinement)
+    cell = _fit_for_probe(cell, max(probe.radius for probe in solids.probes), largest)
+    base, stretch = place.position + np.array([0, 0, solids.floor]), 1.0
+    if solids.body:
+        _add_body(solids.body, place, cell)
+    if solids.sheet:
+        stretch = _add_sheet(solids, solids.sheet, place, cell)
+    if cavity := solids.cavity:
+        low = place.position - np.array([cavity.radius, cavity.radius, cavity.sides[2]])
+        high = place.position + np.array([cavity.radius, cavity.radius, 0])
+        scene.cavities.append(_dielectric("cylinder", low, high, cavity, place.wavelength))
+    for probe in solids.probes:
+        foot = base + probe.offset * place.frame[:, probe.axis] / [stretch, 1, 1]
+        points = np.array([foot, foot + np.array([0, 0, probe.length])])
+        owner = (place.index, len(scene.strands))
+        scene.strands.append(Strand(points, probe.radius, owner, (False, probe.free), foot))
+        scene.want_lines(foot, (0, 1))
+        if probe.free and not (solids.body and scene.dielectrics[-1].contains(points[1])):
+            scene.occupy(points[0], points[1], [cell] * 3, spare=1.5 * cell)
+    scene.ringing = max(scene.ringing, solids.ringing)
 
 
-def _add_plate(element: RectangularPatch, place: _Place, floor: float, reach: float = 0.0) -> float:
-    """The patch and its probes over a floor at this height. Returns the cell size."""
-    scene, size = place.scene, element.sizes(place.wavelength)
-    radius = size.length / 80
-    if element.probe_radius:
-        radius = element.probe_radius.metres(place.wavelength)
-    cell = place.cell(scene.quality.body, size.permittivity)
-    cell = min(cell, min(size.length, size.width) / 6 / place.refinement)
-    cell = _fit_for_probe(cell, radius, min(size.length, size.width) / 6)
-    base = place.position + np.array([0, 0, floor])
-    rise = np.array([0, 0, size.thickness])
-    stretch = float(scene.space.stretch(floor + size.thickness))
+def _add_body(body: Body, place: _Place, cell: float) -> None:
+    sides = np.array(body.sides)
+    if body.shape == "box":
+        if abs(place.frame[:, 0]).max() < 1 - 1e-9:
+            raise BadKey(
+                "layout",
+                "a rectangular dielectric must lie along the mesh",
+                "Turn the elements by multiples of 90°, or use 'engine: gsm'",
+            )
+        sides = abs(place.frame).round() @ sides
+    low = place.position - sides * [0.5, 0.5, 0]
+    high = place.position + sides * [0.5, 0.5, 1]
+    place.scene.dielectrics.append(_dielectric(body.shape, low, high, body, place.wavelength))
+    place.scene.occupy(low, high, [cell] * 3)
+    flat = {"box": (0, 1, 2), "cylinder": (2,), "dome": ()}[body.shape]
+    for corner in (low, high):
+        place.scene.want_lines(corner, flat)
+
+
+def _add_sheet(solids: Solids, sheet: Sheet, place: _Place, cell: float) -> float:
+    """Returns its true length over its length on the board, along x."""
+    scene, floor = place.scene, solids.floor
+    base, rise = place.position + np.array([0, 0, floor]), np.array([0, 0, sheet.height])
+    stretch = float(scene.space.stretch(floor + sheet.height))
     angle = float(np.arctan2(place.frame[1, 0], place.frame[0, 0]))
-    plate = Plate(base + rise, angle, size.length, size.width, stretch)
+    plate = Plate(base + rise, angle, sheet.length, sheet.width, stretch)
     scene.plates.append(plate)
+    reach = solids.cavity.radius if solids.cavity else 0.0
     half = np.maximum(plate.reach, [reach, reach, 0]) + np.array([cell, cell, 0])
-    layer = min(cell, size.thickness / scene.quality.layers)
+    layer = min(cell, sheet.height / scene.quality.layers)
     scene.occupy(base - half, base + half + rise, [cell / stretch, cell, layer])
-    scene.demands[2].fixed += [floor, floor + size.thickness]
+    scene.demands[2].fixed += [floor, floor + sheet.height]
     for demands in scene.demands:
         demands.closest = _CLOSEST_PROBES
-    offset = probe_offset(element, place.wavelength)
-    for axis in range(2 if isinstance(element, TwoFeeds) else 1):
-        foot = base + offset * place.frame[:, axis] / [stretch, 1, 1]
-        _add_probe(place, foot, size.thickness, radius, free=False)
-    # The loaded Q of a matched patch is about half its own, λ √ε / 3h.
-    loss = 3 * size.thickness / place.wavelength / np.sqrt(size.permittivity)
-    scene.ringing = max(scene.ringing, 6 + 0.7 / (loss + element.substrate.loss_tangent))
-    return cell
+    return stretch
 
 
 def _fit_for_probe(cell: float, radius: float, largest: float) -> float:
@@ -209,49 +214,3 @@ def _fit_for_probe(cell: float, radius: float, largest: float) -> float:
             f"Keep its radius below {_THICKEST_PROBE * largest:.3g} m",
         )
     return max(cell, radius / _THICKEST_PROBE)
-
-
-def _add_probe(place: _Place, foot: Real, length: float, radius: float, free: bool) -> None:
-    points = np.array([foot, foot + np.array([0, 0, length])])
-    owner = (place.index, len(place.scene.strands))
-    place.scene.strands.append(Strand(points, radius, owner, (False, free), foot))
-    place.scene.want_lines(foot, (0, 1))
-
-
-def _add_patch(element: RectangularPatch, place: _Place) -> None:
-    _add_plate(element, place, 0.0)
-
-
-def _add_cavity_patch(element: CavityPatch, place: _Place) -> None:
-    size, radius = element.sizes(place.wavelength), element.cavity(place.wavelength)
-    _add_plate(element, place, -size.thickness, radius)
-    low = place.position - np.array([radius, radius, size.thickness])
-    high = place.position + np.array([radius, radius, 0])
-    loss = element.substrate.loss_tangent
-    cavity = _body("cylinder", low, high, size.permittivity, loss, place.wavelength)
-    place.scene.cavities.append(cavity)
-
-
-def _add_resonator(element: DielectricResonator, place: _Place) -> None:
-    size, scene = element.sizes(place.wavelength), place.scene
-    cell = place.cell(scene.quality.body, element.permittivity)
-    cell = min(cell, size.radius / 6 / place.refinement)
-    cell = _fit_for_probe(cell, size.probe_radius, size.radius / 6)
-    low = place.position - size.radius * np.array([1, 1, 0])
-    high = place.position + size.radius
-    scene.dielectrics.append(
-        _body("dome", low, high, element.permittivity, element.loss_tangent, place.wavelength)
-    )
-    scene.occupy(low, high, [cell] * 3)
-    foot = place.position + size.probe_offset * place.frame[:, 0]
-    _add_probe(place, foot, size.probe_length, size.probe_radius, free=True)
-    scene.ringing = max(scene.ringing, 3 * element.permittivity)
-
-
-#: The first row that an element is an instance of builds it.
-_BUILDERS: list[tuple[type[Element], Callable[[Any, _Place], None]]] = [
-    (CavityPatch, _add_cavity_patch),
-    (RectangularPatch, _add_patch),
-    (DielectricResonator, _add_resonator),
-    (Element, _add_wires),
-]
