@@ -22,12 +22,16 @@ from copol.em_models.overlap import touching_solids, touching_wires
 from copol.patterns.constants import SPEED_OF_LIGHT, Complex, Real
 from copol.patterns.directions import regular_grid
 from copol.patterns.provenance import Provenance, hashed, versions
-from copol.support.config import ONE_OR_MORE, BadKey, Document, by_kind
+from copol.support.config import ONE_OR_MORE, BadKey, Document, by_kind, entry
 from copol.support.cost import ArraySize
 from copol.support.units import Angle, Distance, Frequency, format_frequency
+from copol.support.yaml_file import KeyPath
 
 #: Grid steps in degrees that put samples on the principal planes and on round angles.
 _STEPS = (5.0, 3.0, 2.5, 2.0, 1.5, 1.0, 0.75, 0.5, 0.25)
+#: Below these hertz, and beyond these wavelengths to a neighbour or the ground, a unit is missing.
+_LOWEST_USUAL_FREQUENCY = 1e5
+_FURTHEST_USUAL = 100
 
 
 def _ascending(frequencies: list[float]) -> list[float]:
@@ -171,6 +175,7 @@ class ArrayModel(Model):
             self.element, placement, wavelength, SPEED_OF_LIGHT / self.frequency[-1]
         )
         self._check_mounting(geometry)
+        self._check_distances(geometry, document)
         return geometry
 
     def has_infinite_ground(self) -> bool:
@@ -203,8 +208,38 @@ class ArrayModel(Model):
             versions=versions(*packages),
             model=model,
             assumptions=[*self.element.assumptions(wavelength), *assumptions],
-            warnings=[*self.element.doubts(wavelength), *warnings],
+            warnings=[*self._unit_doubts(document), *self.element.doubts(wavelength), *warnings],
         )
+
+    def _unit_doubts(self, document: Document) -> list[str]:
+        lowest, typed = self.frequency[0], str(entry(document.data, "frequency"))
+        if lowest >= _LOWEST_USUAL_FREQUENCY or "hz" in typed.lower():
+            return []
+        return [
+            f"The frequency has no unit, so it is {format_frequency(lowest)}. "
+            f"Write the unit that you mean, as in '{lowest:g} MHz'."
+        ]
+
+    def _check_distances(self, geometry: Geometry, document: Document) -> None:
+        """Millimetres read as metres would ask for the finest grid, and a long run."""
+
+        def refuse_if_far(key: KeyPath, metres: float, what: str) -> None:
+            wavelengths = metres / geometry.wavelength
+            if wavelengths > _FURTHEST_USUAL and not self.pattern_step:
+                raise BadKey(
+                    key,
+                    f"{what} is {metres:.4g} m, or {wavelengths:.0f} wavelengths",
+                    "A bare number is in metres: add the unit. If it is right, set 'pattern_step'",
+                )
+
+        if self.ground and not self.ground.height.in_wavelengths:
+            refuse_if_far(("ground", "height"), self.ground.height.value, "the height")
+        positions = geometry.placement.positions
+        if len(positions) > 1 and not (
+            _holds_wavelengths(self.layout) or self.layout.in_wavelengths(document)
+        ):
+            gap = float(np.linalg.norm(positions[1:] - positions[0], axis=1).min())
+            refuse_if_far(("layout",), gap, "the distance from the first element to the nearest")
 
     def _wavelength(self, document: Document) -> float:
         if self.design_frequency:
