@@ -12,8 +12,11 @@ run: $(VENV)/.installed
 
 # Every paper in papers/, or one of them: make papers PAPER=xiao2007
 PAPER = *
+PAPER_FILES = papers/$(basename $(notdir $(PAPER))).yaml
 papers: $(VENV)/.installed
-	$(BIN)/copol run 'papers/$(PAPER).yaml'
+	$(if $(wildcard $(PAPER_FILES)),,$(error There is no paper '$(PAPER)'. \
+		Use one of: $(sort $(basename $(notdir $(wildcard papers/*.yaml))))))
+	$(BIN)/copol run '$(PAPER_FILES)'
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile

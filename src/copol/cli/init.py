@@ -20,4 +20,5 @@ def command(
     """Make a small study that runs as it is."""
     for path in create_study(folder, example):
         say(f"Wrote {path}")
-    say(f"Next: cd {shlex.quote(str(folder))} && copol run")
+    is_here = folder.samefile(".")
+    say("Next: copol run" if is_here else f"Next: cd {shlex.quote(str(folder))} && copol run")
