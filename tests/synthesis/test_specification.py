@@ -55,6 +55,17 @@ def test_bad_input_names_file_line_and_key(tmp_path, old, new, message):
         copol.synthesize(line(4).array, path)
 
 
+@pytest.mark.parametrize("key", ["sidelobes", "cross_polarization"])
+def test_a_limit_without_its_minus_sign_gets_a_note(key):
+    def notes(max_db):
+        entry = {"region": {"theta": [60, 90]}, "max_db": max_db}
+        spec = line_spec(maximize="gain") | {key: [entry]}
+        return " ".join(copol.synthesize(line(4).array, spec).metrics["notes"])
+
+    assert f"{key}[0].max_db allows 20 dB above" in notes(20)
+    assert "max_db allows" not in notes(-20)
+
+
 def test_one_of_several_frequencies_is_never_picked_silently():
     with pytest.raises(copol.InputError, match="several frequencies"):
         copol.synthesize(wideband_line(4, (1, 2)), line_spec())

@@ -44,7 +44,19 @@ def verdict(metrics: Mapping[str, Any]) -> str:
     return f"The specification is not met: the weights miss {listing(missed)}."
 
 
+def _doubtful_signs(problem: Problem) -> Iterator[str]:
+    """Data sheets give suppression as a positive number, which as a limit is met by anything."""
+    for key in ("sidelobes", "cross_polarization"):
+        for index, entry in enumerate(getattr(problem.spec, key)):
+            if isinstance(entry.max_db, float) and entry.max_db > 0:
+                yield (
+                    f"{key}[{index}].max_db allows {entry.max_db:g} dB above the co-polar field. "
+                    f"For {entry.max_db:g} dB below it, write -{entry.max_db:g}."
+                )
+
+
 def notes(problem: Problem, metrics: Mapping[str, Any]) -> Iterator[str]:
+    yield from _doubtful_signs(problem)
     if metrics["superdirective"]:
         yield (
             f"The design is superdirective: it gives up {_db(metrics['gain_loss_db'])} of gain and "
