@@ -94,3 +94,12 @@ def test_only_changed_specifications_are_parsed_again(empty_study, monkeypatch):
     assert parsed == ["impossible"]
     assert second.array_of("impossible") == "quick"
     assert second.step(Design, "easy").fingerprint == first.step(Design, "easy").fingerprint
+
+
+def test_the_folders_of_data_files_count_since_ports_are_named_after_them(empty_study):
+    write("em_models/read.yaml", "engine: import\nfiles: data/*/p.csv\n")
+    for folder in "ab":
+        write(f"em_models/data/{folder}/p.csv", "theta,phi,re_etheta,im_etheta\n0,0,1,0\n")
+    before = Study().step(Array, "read").fingerprint
+    Path("em_models/data/b").rename("em_models/data/z")
+    assert Study().step(Array, "read").fingerprint != before

@@ -87,6 +87,7 @@ def test_editing_a_specification_reruns_that_design_and_the_index(first_run):
 
 def test_comments_and_file_times_rerun_nothing(first_run):
     edit("em_models/slow.yaml", "stages: [p1, p2]", "# Two runs.\n\nstages:\n  - p1\n  - 'p2'")
+    write("em_models/quick.yml", "spacing_file: ../data/other.txt\nengine: staged\n")
     edit("synthesis/easy.yaml", "domain:", "# One plane.\ndomain:")
     for path in Path("data").iterdir():
         path.touch()
@@ -123,6 +124,41 @@ def test_a_copy_whose_files_have_any_times_is_up_to_date(first_run):
     assert due() == set()
 
 
+def test_files_from_the_future_hide_no_change(first_run):
+    edit("synthesis/easy.yaml", "-10", "-11")
+    for path in Path().rglob("*"):
+        os.utime(path, (time.time() + 7200,) * 2)
+    calls()
+    assert copol("run").code == 0
+    assert calls() == ["design easy", "index", "page easy"]
+
+
+def test_a_part_that_runs_again_brings_all_that_follows(first_run):
+    parts = {"Array slow, p1", "Array slow, p2"}
+    assert due("slow", "impossible", "--forcerun", "simulate_part") == parts | WHOLE_SLOW_ARRAY
+
+
+def test_a_run_that_leaves_a_result_outdated_is_no_success(first_run):
+    edit("synthesis/easy.yaml", "-10", "-11")
+    outcome = copol("run", "--touch")
+    assert outcome.code == 1
+    assert "Not up to date after this run: results/designs/easy/design.nc" in outcome.err
+
+
+def test_no_job_builds_on_an_altered_result(first_run):
+    with Path("results/arrays/quick.nc").open("ab") as stream:
+        stream.write(b" ")
+    outcome = copol("run", "-f", "easy")
+    assert outcome.code == 2
+    assert "results/arrays/quick.nc: was altered after it was written. Delete it" in outcome.err
+
+
+def test_a_file_as_the_target_leaves_nothing_outdated_in_the_index(first_run):
+    write("data/other.txt", "0.4")
+    assert copol("run", "results/arrays/quick.nc").code == 0
+    assert listed() == {"arrays": ["quick", "slow"], "designs": ["impossible"]}
+
+
 def test_an_array_that_comes_out_anew_with_other_bytes_outdates_its_designs(first_run):
     """As after an engine's update. The design is not among the targets of the forced run."""
     write("new-engine-version", "")
@@ -143,6 +179,8 @@ def test_a_new_plot_style_draws_again_and_solves_nothing(first_run):
 
 
 def test_a_deleted_file_is_made_again(first_run):
+    Path("results/designs/easy/figures/cut.svg").unlink()
+    assert due() == {"Report on design easy", "Index"}
     Path("results/designs/easy/weights.csv").unlink()
     assert due() == EASY
 
@@ -159,7 +197,7 @@ def test_force_acts_on_the_targets(first_run):
 def test_targets_are_names_patterns_or_files(empty_study):
     array = {"Array quick", "Report on array quick", "Index"}
     assert due("quick") == array
-    for target in ("easy", "e*", "synthesis/easy.yaml"):
+    for target in ("easy", "e*", "synthesis/e*", "synthesis/easy.yaml"):
         assert due(target) == {*array, *EASY}
     assert due("results/arrays/quick.nc") == {"Array quick"}
 
@@ -172,7 +210,7 @@ def test_a_missing_engine_blocks_only_what_it_has_yet_to_simulate(first_run):
     assert refused.code == 2
     assert refused.err == "error: em_models/slow.yaml:1: engine: is not installed. Install it.\n"
     Path("data/spacing {m}.txt").unlink()
-    assert due("easy") == set()
+    assert due("easy") == {"Index"}  # which cannot vouch for the array any more
 
 
 def test_awkward_names_stay_text_and_the_index_keeps_other_results(first_run):

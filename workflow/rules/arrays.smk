@@ -66,7 +66,7 @@ rule simulate_member:
     conda:
         "../envs/jobs.yaml"
     message:
-        "Array {wildcards.name}, member {wildcards.fingerprint:.6}"
+        "Array {wildcards.name}, one member"
     shell:
         "copol job -- simulate_member {wildcards.name:q} {wildcards.fingerprint:q} > {log:q} 2>&1"
 

@@ -27,7 +27,7 @@ def command(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
 ) -> None:
-    """Show what a design does on another array, and what designing again wins back.
+    """Show what a design does on another array, as it is and redone.
 
     Ports are matched by name. Exits with 3 if the same weights miss a limit there.
     """

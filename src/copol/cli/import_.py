@@ -20,7 +20,7 @@ def _flag(metavar: str, text: str) -> Any:
 def command(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="Pattern files, or the index file of an export."),
+        typer.Argument(metavar="FILE", help="Pattern files, or the index file of an export."),
     ],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="ARRAY.nc", help="The array file to write.")

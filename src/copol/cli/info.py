@@ -10,7 +10,8 @@ import copol
 from copol.cli.messages import labelled, plain, say
 from copol.cli.outputs import check_output
 from copol.cli.tables import show_table
-from copol.support.errors import listing
+from copol.study.layout import RESULTS
+from copol.support.errors import InputError, listing
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -27,6 +28,9 @@ def command(
     from copol.patterns.store import stored_kind
     from copol.study.array_summary import summarize
 
+    in_study = RESULTS / "arrays" / f"{array_file.stem}.nc"
+    if not array_file.exists() and in_study.is_file():
+        raise InputError("no such file", file=array_file, hint=f"Did you mean '{in_study}'?")
     if stored_kind(array_file) == "sweep":
         from copol.cli import sweeps
 

@@ -22,6 +22,7 @@ CONTINUATION = "  "
 
 # Names come from other people's files, and a control character would command the terminal.
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_URGENT = ("superdirective", "max_db allows")
 _stderr: ContextVar[Console] = ContextVar("stderr")
 
 
@@ -59,7 +60,7 @@ def verdict(status: str, sentence: str) -> Text:
 
 def cautions(metrics: dict[str, Any]) -> list[str]:
     """The notes on a design that must not wait until somebody opens its report."""
-    return [note for note in metrics.get("notes", []) if "superdirective" in note]
+    return [note for note in metrics.get("notes", []) if any(word in note for word in _URGENT)]
 
 
 def is_met(status: str) -> bool:

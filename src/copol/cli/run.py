@@ -11,7 +11,7 @@ from copol.cli.bars import make_bars
 from copol.cli.job import read_log
 from copol.cli.messages import labelled, plain, say
 from copol.cli.run_summary import announce, summarize
-from copol.support.errors import CopolError
+from copol.support.errors import CopolError, listing
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
@@ -34,6 +34,7 @@ def command(
     jobs run at once, -f runs the targets again, -F runs all that they need again, -d DIR runs the
     study in DIR, --profile slurm runs it on a cluster, and -p shows Snakemake's own output.
     """
+    from copol.study.plan import Study
     from copol.study.runner import Run
 
     run = Run(arguments or [])
@@ -50,11 +51,19 @@ def command(
     if not succeeded and not display.exit_codes:
         cause = _full_disk() or "\n".join(display.complaints)
         raise CopolError(cause or "Snakemake failed. See .snakemake/log.")
-    if not display.jobs:
+    # Judged anew, so that Snakemake's word alone never passes a result.
+    steps = run.selection(Study())
+    outdated = [str(step.path) for step in steps if run.is_whole and not step.is_current]
+    if not display.jobs and not outdated:
         say("Nothing to do: every result is up to date.")
-    summarize(run)
+    summarize(steps)
     if display.exit_codes:
         raise typer.Exit(min(display.exit_codes))
+    if outdated:
+        raise CopolError(
+            f"Not up to date after this run: {listing(outdated, 3)}. "
+            "If a file of the study was changed meanwhile, run again."
+        )
 
 
 class _Display:
@@ -105,9 +114,10 @@ class _Display:
         if not self.is_stopped:
             self._bars.console.print(plain(f"{job.description}: to be tried again", "yellow"))
 
-    def stopping(self) -> None:
+    def stopping(self, waits: bool) -> None:
         self.is_stopped = True
-        self._bars.console.print("Stopping. The next 'copol run' goes on with what is left.")
+        when = " once the running jobs have ended" * waits
+        self._bars.console.print(f"Stopping{when}. The next 'copol run' goes on with what is left.")
 
     def complained(self, message: str) -> None:
         self.complaints.append(message)

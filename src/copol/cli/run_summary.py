@@ -2,12 +2,14 @@
 
 import json
 from collections import Counter
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from copol.cli import messages
 from copol.cli.messages import plain, say
 from copol.study import layout
 from copol.support.cost import duration
+from copol.support.errors import InputError
 
 if TYPE_CHECKING:
     from copol.study.runner import Run
@@ -25,7 +27,7 @@ def announce(run: "Run") -> None:
     show = messages.stderr().print
     for step in run.due:
         if isinstance(step, Simulation) and not step.needs() and (cost := step.model.estimate()):
-            show(plain(f"Array {step.title}: {cost}"))
+            show(plain(f"Array {step.name}{step.detail and f' ({step.detail})'}: {cost}"))
     seconds = resources.seconds(run.due, run.cores or 1)
     if seconds >= _SECONDS_WORTH_TELLING:
         cores = f"{run.cores} cores" if (run.cores or 1) > 1 else "one core"
@@ -33,11 +35,9 @@ def announce(run: "Run") -> None:
         show(plain(f"{takes} about {duration(seconds)} on {cores}.", "bold"))
 
 
-def summarize(run: "Run") -> None:
-    from copol.study.plan import Study
+def summarize(steps: "list[Step]") -> None:
     from copol.study.steps import Design, Evaluation, Paper
 
-    steps = run.selection(Study())
     designs = [step for step in steps if isinstance(step, Design)]
     statuses = Counter(map(_status, designs))
     listed = designs
@@ -55,10 +55,17 @@ def summarize(run: "Run") -> None:
         say(f"All reports: {layout.INDEX}")
 
 
+def _read(file: Path) -> Any:
+    try:
+        return json.loads(file.read_bytes())
+    except ValueError:
+        raise InputError("is damaged", file=file, hint="Delete it and run again") from None
+
+
 def _status(design: "Step") -> str:
     if not design.is_current:
         return "with no result"
-    return str(json.loads(design.path.with_name("metrics.json").read_bytes())["status"])
+    return str(_read(design.path.with_name("metrics.json"))["status"])
 
 
 def _describe(step: "Step") -> None:
@@ -67,12 +74,14 @@ def _describe(step: "Step") -> None:
         say(title, plain("No result.", "red"))
         return
     if step.rule == "synthesize":
-        metrics = json.loads(report.with_name("metrics.json").read_bytes())
+        metrics = _read(report.with_name("metrics.json"))
         say(title, messages.verdict(metrics["status"], metrics["verdict"]))
         for note in messages.cautions(metrics):
             say(plain(f"  {note}", "yellow"))
+        if count := len(metrics["warnings"]):
+            say(plain(f"  The report has {count} warning{'s' * (count > 1)}.", "yellow"))
     elif step.rule == "evaluate":
-        found = json.loads(report.with_name("evaluation.json").read_bytes())
+        found = _read(report.with_name("evaluation.json"))
         say(title, messages.verdict(found["kept"]["status"], found["verdict"]))
     else:
         say(title, "The paper's figures and tables.")

@@ -25,7 +25,7 @@ def command(
         Path, typer.Option("--directory", "-d", metavar="DIR", help="Work in this folder.")
     ] = Path(),
 ) -> None:
-    """Check stored results against their inputs, and compute their metrics again.
+    """Check stored results and their metrics against the inputs.
 
     Writes nothing, and runs no solver or engine. Exits with 1 if any result does not hold.
     """

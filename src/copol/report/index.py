@@ -97,7 +97,7 @@ def _design_row(title: Cell, item: published.Outcome) -> Row:
         ),
         wording.level(metrics["realized_gain_dbi"], "dBi"),
         wording.level(metrics["gain_loss_db"]),
-        wording.level(metrics["drr_db"]),
+        wording.short(metrics["drr"]) if metrics["drr"] < 1e4 else wording.level(metrics["drr_db"]),
     ]
 
 

@@ -14,9 +14,17 @@ from copol.patterns.store import stored_kind
 from copol.study.audit_differences import differences
 from copol.study.audit_files import Audit, audit_array, audit_design, audit_evaluation, open_arrays
 from copol.study.fingerprints import load, name_of
-from copol.study.layout import MODELS, STYLE
+from copol.study.layout import STYLE
 from copol.study.plan import Study
-from copol.study.steps import Array, ArrayPage, Design, DesignPage, Evaluation, Index, Paper, Step
+from copol.study.steps import (
+    PAGES,
+    Array,
+    Design,
+    Evaluation,
+    Index,
+    Paper,
+    Step,
+)
 from copol.support.config import Document
 from copol.support.errors import CopolError, InputError, listing
 from copol.synthesis.design import open_design
@@ -29,7 +37,6 @@ _KINDS: dict[type[Step], str] = {
     Paper: "paper",
     Index: "index",
 }
-_PAGES: dict[type[Step], type[Step]] = {Array: ArrayPage, Design: DesignPage}
 
 
 def audit_outside(array_file: Path, design: Path | None) -> Iterator[Audit]:
@@ -89,12 +96,7 @@ def _audit_arrays(audit: Audit, arrays: Sequence[xr.Dataset]) -> None:
 def audit_study(targets: Sequence[str]) -> Iterator[Audit]:
     """Of the study in this folder: the targets and what they were made from, or else all."""
     study = Study()
-    if not study.model_files and not study.specification_files:
-        raise InputError(
-            f"there is no study here: {MODELS}/ holds no YAML file",
-            file=Path.cwd(),
-            hint="Change to a study's folder, or give an array and a design: ARRAY.nc DIR",
-        )
+    study.require(otherwise="give an array and a design: ARRAY.nc DIR")
     results = [step for step in study.select(targets) if type(step) in _KINDS]
     opened = lru_cache(maxsize=2)(open_arrays)
 
@@ -108,7 +110,7 @@ def audit_study(targets: Sequence[str]) -> Iterator[Audit]:
     for step in results + [study.step(Index)] * (not targets):
         audit = Audit(f"{_KINDS[type(step)]} {step.name}".strip())
         if not load(step.path) and not any(file.exists() for file in step.files()):
-            audit.faults.append("it has not been made")
+            audit.faults.append("it has not been made; 'copol run' makes it")
             yield audit
             continue
         _audit_records(audit, step)
@@ -125,7 +127,7 @@ def audit_study(targets: Sequence[str]) -> Iterator[Audit]:
 
 def _audit_records(audit: Audit, step: Step) -> None:
     """Whether the result, its members and its page are whole, unaltered and up to date."""
-    page = [step.study.step(_PAGES[type(step)], step.name)] if type(step) in _PAGES else []
+    page = [step.study.step(PAGES[type(step)], step.name)] if type(step) in PAGES else []
     members = step.needs() if isinstance(step, Array) else []
     for own in (step, *members, *page):
         missing = [f"{file} is missing" for file in own.files() if not file.exists()]
@@ -178,7 +180,7 @@ def _changes(step: Step) -> Iterator[str]:
             are_current = False
             yield f"it was made from another version of {what}"
     if are_current and not isinstance(step, Design):
-        yield f"{step.sources()[0]} or the plot style has changed"
+        yield f"{step.source} or the plot style has changed"
 
 
 def _stored_given(step: Step) -> Any:
@@ -193,7 +195,7 @@ def _stored_given(step: Step) -> Any:
 
 
 def _changed_values(step: Step, stored: Any, today: Any = None) -> Iterator[str]:
-    file = step.sources()[0]
+    file = step.source
     today = json.loads(json.dumps(today or Document.load(file).data, default=str))
     for difference in differences(stored, today):
         yield f"{file} has changed: {difference.told('today', verb='was')}"

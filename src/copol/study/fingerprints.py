@@ -35,10 +35,13 @@ class Record:
     def content(self) -> str:
         return digest(self.files)
 
+    @property
+    def paths(self) -> dict[Path, str]:
+        return {RESULTS / name: known for name, known in self.files.items()}
+
     def altered(self) -> list[Path]:
         """The files that are gone, or no longer as they were written."""
-        paths = {RESULTS / name: known for name, known in self.files.items()}
-        return [p for p, known in paths.items() if not p.is_file() or sha256(p) != known]
+        return [p for p, known in self.paths.items() if not p.is_file() or sha256(p) != known]
 
 
 def name_of(result: Path) -> str:

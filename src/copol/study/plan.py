@@ -1,7 +1,7 @@
 """Reading and validating a study, and finding the steps that its targets ask for."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
@@ -12,16 +12,15 @@ from copol.study import fingerprints, layout
 from copol.study.layout import EVALUATIONS, MODELS, PAPERS, SPECIFICATIONS, STYLE
 from copol.study.outlines import Outline, outline
 from copol.study.remembered import Remembered
-from copol.study.steps import Array, ArrayPage, Design, DesignPage, Evaluation, Paper, Step
+from copol.study.steps import PAGES, Array, Design, Evaluation, Paper, Step
 from copol.study.steps.arrays import Simulation
 from copol.support.config import Document
-from copol.support.errors import InputError, did_you_mean
+from copol.support.errors import InputError, did_you_mean, listing
 from copol.support.files import sha256
 
 T = TypeVar("T")
 S = TypeVar("S", bound=Step)
 _MOST_ERRORS_SHOWN = 10
-_PAGES: dict[type[Step], type[Step]] = {Array: ArrayPage, Design: DesignPage}
 #: A smaller data file is hashed each time.
 _BYTES_WORTH_REMEMBERING = 10**7
 
@@ -73,14 +72,21 @@ class Study:
 
         return fingerprints.digest(check_style(STYLE))
 
+    def require(self, otherwise: str) -> None:
+        if self.model_files or self.specification_files:
+            return
+        near = [path.parent for path in (Path("..", MODELS), *Path().glob(f"*/{MODELS}"))]
+        found = [str(folder) for folder in sorted(near) if (folder / MODELS).is_dir()]
+        example = f" such as {listing(found, 3)}" if found else ""
+        raise InputError(
+            f"there is no study here: {MODELS}/ holds no YAML file",
+            file=Path.cwd(),
+            hint=f"Change to a study's folder{example}, or {otherwise}",
+        )
+
     def validate(self) -> None:
         """Check the keys and values of every file, but not yet whether it can run here."""
-        if not self.model_files and not self.specification_files:
-            raise InputError(
-                f"there is no study here: {MODELS}/ holds no YAML file",
-                file=Path.cwd(),
-                hint="Change to a study's folder, or make one with 'copol init FOLDER'",
-            )
+        self.require(otherwise="make one with 'copol init FOLDER'")
         errors = _errors(self.model, self.model_files)
         errors += _errors(self.array_of, self.specification_files)
         self._known_outlines.save()
@@ -93,6 +99,9 @@ class Study:
             self._steps[kind, *words] = kind(self, *words)
         found: S = self._steps[kind, *words]
         return found
+
+    def step_of(self, kind: type[Step], wildcards: Mapping[str, str]) -> Step:
+        return self.step(kind, *filter(None, map(wildcards.get, ("name", "fingerprint", "part"))))
 
     def model(self, name: str) -> LoadedModel:
         if name not in self._models:
@@ -140,7 +149,8 @@ class Study:
                 elif "*" in target and fnmatchcase(str(path) if "/" in target else name, target):
                     alike.append(self.step(kind, name))
         if not exact and not alike:
-            names = [name for files in self.named_files.values() for name in files]
+            every = [item for files in self.named_files.values() for item in files.items()]
+            names = [str(path) if "/" in target else name for name, path in every]
             cause = f"this study has no design, array or paper '{target}'"
             raise InputError(cause, hint=did_you_mean(target, names))
         return exact or alike
@@ -178,15 +188,15 @@ class Study:
 
         errors = _errors(check_one, steps)
         self._known_hashes.save()
-        # The members of a sweep often share a fault.
-        _raise_all(list({str(error): error for error in errors}.values()))
+        # A missing engine, or a fault that the members of a sweep share, is told once.
+        _raise_all(list({_fault(e): e for e in reversed(errors)}.values())[::-1])
 
     def _named(self, *kinds: type[Step]) -> list[Step]:
         return [self.step(kind, name) for kind in kinds for name in self.named_files[kind]]
 
     def with_pages(self, steps: Iterable[Step]) -> list[Step]:
         found = list(steps)
-        return found + [self.step(_PAGES[type(s)], s.name) for s in found if type(s) in _PAGES]
+        return found + [self.step(PAGES[type(s)], s.name) for s in found if type(s) in PAGES]
 
 
 def _file(name: str, files: dict[str, Path], folder: Path) -> Path:
@@ -207,6 +217,10 @@ def _errors(work: Callable[[T], object], items: Iterable[T]) -> list[InputError]
         except InputError as error:
             errors.append(error)
     return errors
+
+
+def _fault(error: InputError) -> str:
+    return error.cause if error.key == "engine" else str(error)
 
 
 def _raise_all(errors: list[InputError]) -> None:

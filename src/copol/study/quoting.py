@@ -10,20 +10,13 @@ from snakemake_interface_executor_plugins.executors import real
 from copol.study import layout
 from copol.support.errors import InputError
 
-_OURS = tuple(
-    f"{folder}/"
-    for folder in (
-        *(layout.MODELS, layout.SPECIFICATIONS, layout.EVALUATIONS, layout.PAPERS),
-        *(layout.RESULTS, layout.STATE),
-    )
-)
 _format_value, _join = utils.format_cli_value, utils.join_cli_args
 
 
 def keep_names_literal(pathvars: Any) -> None:
     """Snakemake reads `<word>` in a path as a variable. In the name of a design it is text."""
     expand = pathvars.apply
-    pathvars.apply = lambda path: path if path.startswith(_OURS) else expand(path)
+    pathvars.apply = lambda path: path if path.startswith(f"{layout.RESULTS}/") else expand(path)
 
 
 def quote_job_commands() -> None:

@@ -1,13 +1,13 @@
 """The inputs and resources of each rule, as Snakemake asks for them.
 
-Files that users edit are marked `ancient`, so that their times start nothing. Whether a job is
-due is decided by its record, and reaches Snakemake through one more input, the trigger.
+Files that users edit are no inputs to Snakemake, so that their times start nothing. Whether a job
+is due is decided by its record, and reaches Snakemake through the trigger, an input of every job.
 """
 
 import inspect
 import os
 import secrets
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -18,6 +18,7 @@ from snakemake.exceptions import WorkflowError
 from snakemake.io import ancient
 
 from copol.study import resources
+from copol.study.file_times import FileTimes
 from copol.study.layout import STATE
 from copol.study.plan import Study
 from copol.study.quoting import refuse_on_a_cluster
@@ -42,10 +43,11 @@ handovers: dict[Path, Handover] = {}
 
 
 class Rules:
-    def __init__(self, workflow: Any, targets: str | Sequence[str]) -> None:
+    def __init__(self, workflow: Any, targets: Any) -> None:
         """`targets` come from `--config`, for plain Snakemake."""
         self.given = handovers.pop(Path.cwd(), Handover(Study(), [], groups=True))
-        self._targets = self.given.targets or ([targets] if isinstance(targets, str) else targets)
+        named = targets if isinstance(targets, list) else [targets]
+        self._targets = self.given.targets or [*map(str, named)]
         self.workflow = workflow
         #: False in the Snakemake that a cluster starts to run a job.
         self.is_planning = workflow.is_main_process
@@ -53,6 +55,7 @@ class Rules:
             with _as_workflow_error():
                 self.given.study.validate()
                 write_text(_TRIGGER, secrets.token_hex(8))
+            self.file_times = FileTimes(Path(_TRIGGER).stat().st_mtime_ns)
 
     def __getattr__(self, name: str) -> "Rule":
         if name not in STEPS:
@@ -76,8 +79,7 @@ class Rule:
             setattr(self, name, function)
 
     def _step(self, wildcards: Any) -> Step:
-        words = (wildcards.get(key) for key in ("name", "fingerprint", "part"))
-        return self._rules.given.study.step(self._kind, *filter(None, words))
+        return self._rules.given.study.step_of(self._kind, wildcards)
 
     def input(self, wildcards: Any) -> list[Any]:
         step = self._step(wildcards)
@@ -89,15 +91,11 @@ class Rule:
             # A missing part is made if it is wanted, and must not make itself wanted.
             is_settled = not step.path.exists() if step.is_part else False
             is_settled |= step.is_current and all(need.is_current for need in needs)
-            # Snakemake cannot take a brace in a path. The fingerprint covers that file even so.
-            sources = [path for path in map(os.fspath, step.sources()) if "{" not in path]
-            # Snakemake drops a job, due or not, that waits for another only through ancient files.
-            return [
-                *(_marked(n.path, is_settled and _only_seems_newer(n, step)) for n in needs),
-                *(_marked(part.path, is_settled) for part in step.parts()),
-                *map(ancient, sources),
-                _marked(_TRIGGER, is_settled),
-            ]
+            # No result is ancient: Snakemake drops a job that waits for another through such files.
+            results = [*needs, *step.parts()]
+            self._rules.file_times.settle(step, results)
+            trigger = ancient(_TRIGGER) if is_settled else _TRIGGER
+            return [*(os.fspath(other.path) for other in results), trigger]
 
     def threads(self, wildcards: Any) -> int:
         return resources.cost_of(self._step(wildcards)).threads
@@ -119,23 +117,6 @@ class Rule:
         with _as_workflow_error():
             refuse_on_a_cluster(step.name)
             return resources.group(step) if self._rules.given.groups else None
-
-
-def _marked(path: str | Path, is_ancient: bool) -> Any:
-    return ancient(os.fspath(path)) if is_ancient else os.fspath(path)
-
-
-def _only_seems_newer(need: Step, step: Step) -> bool:
-    """Copying or unpacking a study leaves its files with times in any order."""
-    times = [_times(one, pick) for one, pick in ((need, max), (step, min))]
-    return need.is_current and times[0] > times[1]
-
-
-def _times(step: Step, pick: Callable[..., int]) -> int:
-    try:
-        return pick(file.stat().st_mtime_ns for file in step.files())
-    except OSError:
-        return 0
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from copol.study.options import is_local, parse
 from copol.study.plan import Study
 from copol.study.quoting import refuse_on_a_cluster
 from copol.study.rules import Handover, handovers
-from copol.study.steps import Step
+from copol.study.steps import Index, Step
 from copol.study.watching import Observer, Watcher
 from copol.study.workers import warm_start
 
@@ -33,6 +33,7 @@ class Run:
     def __init__(self, arguments: Sequence[str]) -> None:
         self._parser, self._options = parse(list(arguments))
         options = self._options
+        options.forceall |= options.force and not options.targets
         self._study = Study()
         self._study.validate()
         self.is_query = any(getattr(options, name, None) for name in _QUERIES)
@@ -51,6 +52,8 @@ class Run:
         self.due = resources.with_parts(selection, forced=options.forceall)
         if self._names:
             options.targets = [*self._others, *self._files(), os.fspath(layout.INDEX)]
+        #: Whether all of the selection should be up to date afterwards.
+        self.is_whole = not (options.until or options.omit_from or options.batch)
 
     def selection(self, study: Study) -> list[Step]:
         """Empty if only files or rules were asked for, which Snakemake resolves."""
@@ -58,7 +61,7 @@ class Run:
 
     def _is_for_snakemake(self, target: str) -> bool:
         """Whether `target` is a file to make or a rule, and not the name of a design or array."""
-        if any(target in files for files in self._study.named_files.values()):
+        if "*" in target or any(target in files for files in self._study.named_files.values()):
             return False
         snakefile = Path(self._options.snakefile)
         rules = snakefile.read_text("utf-8", "replace") if snakefile.is_file() else ""
@@ -83,16 +86,23 @@ class Run:
             if not self.is_verbose:
                 # Snakemake keeps the same text in .snakemake/log.
                 stack.enter_context(redirect_stderr(io.StringIO()))
-            first = Observer(watcher, 1 + (options.retries or 0))
+            attempts = 1 + (options.retries or 0)
+            first = Observer(watcher, self._study, attempts)
             with first.listening():
                 succeeded = self._start(self._study, groups=True)
+            if succeeded and self._others and layout.INDEX.exists():
+                # A file as a target may have outdated what the index lists.
+                index = Study().step(Index)
+                if not index.is_current:
+                    index.make()
             if succeeded or first.is_stopped or is_local(options):
                 return succeeded
             # A group fails or waits as a whole, so what is left gets a turn job by job.
             options.omit_from = [*(options.omit_from or ()), *(j.outputs[0] for j in first.failed)]
             options.force, options.forceall, options.forcerun = False, False, ()
-            with Observer(watcher, 1 + (options.retries or 0)).listening():
-                return self._start(Study(), groups=False) and not first.failed
+            study = Study()
+            with Observer(watcher, study, attempts).listening():
+                return self._start(study, groups=False) and not first.failed
 
     def _start(self, study: Study, groups: bool) -> bool:
         handovers[Path.cwd()] = Handover(study, self._names, groups)

@@ -10,6 +10,9 @@ from typing import Any, Protocol
 
 from snakemake.logging import logger as snakemake_logger
 
+from copol.study.plan import Study
+from copol.study.steps import STEPS
+
 #: All that Snakemake shows of Ctrl-C and of SIGTERM.
 _STOP_NOTICES = ("Terminating processes on user request", "Will exit after finishing")
 
@@ -28,7 +31,9 @@ class Watcher(Protocol):
     def postponed(self, job: Job) -> None:
         """It has not come to an end, and will be started again."""
 
-    def stopping(self) -> None: ...
+    def stopping(self, waits: bool) -> None:
+        """`waits`: for the jobs that are running."""
+
     def complained(self, message: str) -> None:
         """Snakemake itself reported an error."""
 
@@ -36,10 +41,10 @@ class Watcher(Protocol):
 class Observer:
     """Tells a watcher of one start of Snakemake, in which a job gets `attempts` tries."""
 
-    def __init__(self, watcher: Watcher, attempts: int) -> None:
+    def __init__(self, watcher: Watcher, study: Study, attempts: int) -> None:
         self.failed: list[Job] = []
         self.is_stopped = False
-        self._watcher, self._attempts = watcher, attempts
+        self._watcher, self._study, self._attempts = watcher, study, attempts
         self._running: dict[int, Job] = {}
         self._starts: Counter[int] = Counter()
 
@@ -65,15 +70,22 @@ class Observer:
         elif event == "job_error":
             self._failed(fields["jobid"])
         elif str(record.msg).startswith(_STOP_NOTICES):
+            if not self.is_stopped:
+                watcher.stopping(waits=str(record.msg).startswith(_STOP_NOTICES[1]))
             self.is_stopped = True
-            watcher.stopping()
         elif record.levelno >= logging.ERROR:
             watcher.complained(record.getMessage())
         return True
 
     def _started(self, fields: dict[str, Any]) -> None:
         log = Path(fields["log"][0]) if fields["log"] else None
-        job = Job(fields["rule_msg"] or fields["rule_name"], log, tuple(fields["output"]))
+        description, kind = (
+            fields["rule_msg"] or fields["rule_name"],
+            STEPS.get(fields["rule_name"]),
+        )
+        if kind and (detail := self._study.step_of(kind, fields["wildcards"]).detail):
+            description += f" ({detail})"
+        job = Job(description, log, tuple(fields["output"]))
         if fields["jobid"] not in self._running:
             self._running[fields["jobid"]] = job
             self._starts[fields["jobid"]] += 1

@@ -89,7 +89,7 @@ def write_design(array, design, folder, name):
 
 def draw_design(array, design, folder, name):
     note(f"page {name}")
-    (folder / "figures").mkdir(exist_ok=True)
+    write_text(folder / "figures/cut.svg", "")
     write_text(folder / "report.html", name)
 
 

@@ -5,6 +5,8 @@ from copol.study.steps.base import Step
 from copol.study.steps.designs import Design, DesignPage, DesignPart
 from copol.study.steps.summaries import Evaluation, Index, Paper
 
+#: The step that draws each kind of result.
+PAGES: dict[type[Step], type[Step]] = {Array: ArrayPage, Design: DesignPage}
 #: By the name of the rule.
 STEPS: dict[str, type[Step]] = {
     kind.rule: kind

@@ -1,7 +1,8 @@
 """The steps from a model file to an array and its page."""
 
+import os
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -40,10 +41,6 @@ class Simulation(Step):
     def part_fingerprint(self) -> str:
         return _of_parts(self, self.model)
 
-    def sources(self) -> Sequence[Path]:
-        own = [] if self.model.members else self.model.input_files()
-        return [self.study.model_files[self.name], *own]
-
     def parts(self) -> Sequence[Step]:
         if key := self.element_key:
             return [self.study.step(Element, key)]
@@ -67,10 +64,6 @@ class Simulation(Step):
         """The model, unless it cannot be made here for want of an engine or a file."""
         return load_model(self.model.document)
 
-    @property
-    def title(self) -> str:
-        return self.name
-
 
 def _ask(loaded: LoadedModel, method: Callable[..., T], *arguments: Any) -> T:
     """Call a method of the engine, and give its errors their file and line."""
@@ -80,8 +73,20 @@ def _ask(loaded: LoadedModel, method: Callable[..., T], *arguments: Any) -> T:
 
 def _of_parts(step: Step, model: LoadedModel) -> str:
     """Leaves the description out, so that rewording it does not cost hours of simulation."""
-    data = [(path.name, step.study.hash_of(path)) for path in model.input_files()]
-    return digest(without(model.document.data, "description"), data)
+    files = [path.absolute() for path in model.input_files()]
+    # Ports may be named after the folders that tell their files apart.
+    home = os.path.commonpath([path.parent for path in files]) if files else ""
+    data = [(os.path.relpath(path, home), step.study.hash_of(path)) for path in model.input_files()]
+    # The order of keys counts only where the validated model keeps it.
+    keys = _sorted(without(model.document.data, "description"))
+    ordered = model.model.model_dump(mode="json", exclude_unset=True, exclude={"description"})
+    return digest(keys, ordered, data)
+
+
+def _sorted(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _sorted(value[key]) for key in sorted(value, key=str)}
+    return list(map(_sorted, value)) if isinstance(value, list) else value
 
 
 class Array(Simulation):
@@ -156,10 +161,10 @@ class Member(Simulation):
         raise changed(self.path)
 
     @property
-    def title(self) -> str:
+    def detail(self) -> str:
         array = self.study.step(Array, self.name)
         assert array.model.members is not None
-        return f"{self.name} with {array.model.members.describe(array.simulations.index(self))}"
+        return array.model.members.describe(array.simulations.index(self))
 
     def files(self) -> Sequence[Path]:
         return [_ARRAYS / self.name / f"{self.words[0]}.nc"]
@@ -177,11 +182,12 @@ class ArrayPart(Step):
                 return simulation
         raise changed(self.path)
 
+    @property
+    def detail(self) -> str:
+        return self._whole.detail
+
     def files(self) -> Sequence[Path]:
         return [_PARTS.joinpath(self.name, *self.words)]
-
-    def sources(self) -> Sequence[Path]:
-        return self._whole.sources()
 
     def content(self) -> Any:
         return self.words
@@ -211,9 +217,6 @@ class Element(Step):
 
     def files(self) -> Sequence[Path]:
         return [RESULTS / "elements" / f"{self.name}.nc"]
-
-    def sources(self) -> Sequence[Path]:
-        return self._user.sources()
 
     def content(self) -> Any:
         return self.name

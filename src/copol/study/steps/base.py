@@ -10,7 +10,7 @@ from copol.study import fingerprints
 from copol.study.fingerprints import Record
 from copol.study.layout import STYLE
 from copol.support.cost import Cost
-from copol.support.errors import CopolError
+from copol.support.errors import CopolError, InputError
 
 if TYPE_CHECKING:
     from copol.study.plan import Study
@@ -33,10 +33,6 @@ class Step(ABC):
 
     def extras(self) -> Sequence[Path]:
         """Files that only some steps of its kind make."""
-        return ()
-
-    def sources(self) -> Sequence[Path]:
-        """The user's files that it reads."""
         return ()
 
     def needs(self) -> Sequence["Step"]:
@@ -64,6 +60,16 @@ class Step(ABC):
     def path(self) -> Path:
         return self.files()[0]
 
+    @property
+    def source(self) -> Path:
+        """The YAML file of an array, design, evaluation or paper."""
+        return self.study.named_files[type(self)][self.name]
+
+    @property
+    def detail(self) -> str:
+        """What tells it from the other members of a sweep."""
+        return ""
+
     @cached_property
     def known_cost(self) -> Cost:
         return self.cost()
@@ -76,7 +82,7 @@ class Step(ABC):
     def record(self) -> Record | None:
         """None unless its job has come to an end, and all the files are still there."""
         found = fingerprints.load(self.path)
-        return found if found and all(file.exists() for file in self.files()) else None
+        return found if found and all(map(Path.exists, (*self.files(), *found.paths))) else None
 
     @cached_property
     def is_current(self) -> bool:
@@ -92,8 +98,11 @@ class Step(ABC):
     def make(self) -> None:
         """Do the job. Its result counts only if this comes to its end."""
         for step in (*self.needs(), *self.parts()):
-            if not step.is_current:
+            if not step.record or not step.is_current:
                 raise changed(step.path)
+            if altered := step.record.altered():
+                hint = "Delete it and run again"
+                raise InputError("was altered after it was written", file=altered[0], hint=hint)
         fingerprint, read = self.fingerprint, self._read()
         fingerprints.withdraw(self.path)
         self.work()
@@ -107,9 +116,6 @@ class Step(ABC):
 
 class Drawing(Step):
     """A step that makes figures, and so depends on the study's plot style."""
-
-    def sources(self) -> Sequence[Path]:
-        return [STYLE] if self.study.style else []
 
     def content(self) -> Any:
         return self.study.style

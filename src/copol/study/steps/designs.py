@@ -3,7 +3,6 @@
 import json
 import shutil
 from collections.abc import Sequence
-from contextlib import nullcontext
 from functools import cached_property
 from pathlib import Path
 from statistics import fmean
@@ -17,10 +16,8 @@ from copol.study.outlines import Outline
 from copol.study.steps.arrays import Array, Simulation
 from copol.study.steps.base import Drawing, Step, changed
 from copol.support.cost import Cost
-from copol.support.errors import InputError
 from copol.support.files import write_text
 from copol.support.sweep import blaming
-from copol.support.text import read_bytes
 from copol.synthesis.cost import cost
 
 _DESIGNS, _MEMBERS = RESULTS / "designs", RESULTS / "members"
@@ -61,9 +58,6 @@ class Design(Step):
     def extras(self) -> Sequence[Path]:
         return [self.folder / n for n in ("members.csv", "rotations.csv", "turned_model.yaml")]
 
-    def sources(self) -> Sequence[Path]:
-        return [self.study.specification_files[self.name]]
-
     def needs(self) -> Sequence[Step]:
         return [self.array]
 
@@ -93,24 +87,18 @@ class Design(Step):
         self.study.step(DesignPage, self.name).remove()
         for file in self.extras():
             file.unlink(missing_ok=True)
-        array, specification = self.array.open(), self.sources()[0]
+        array, specification = self.array.open(), self.source
         if not self.is_family:
             write_design(array, copol.synthesize(array, specification), self.folder, None)
         else:
             from copol.synthesis.families import run
 
-            records = [record for part in self.parts() for record in _records(part.path)]
+            stored = (json.loads(part.path.read_bytes()) for part in self.parts())
+            records = [record for part in stored for record in part]
             sweep = open_sweep(self.array.path) if self.array.is_swept else None
             family = run.assemble(array, run.family_of(specification), records, sweep)
             write_family(array, family, self.folder, None)
         fingerprints.remove_all_but(_MEMBERS / self.name, self.arrays_by_fingerprint)
-
-
-def _records(part: Path) -> Any:
-    try:
-        return json.loads(read_bytes(part))
-    except ValueError:
-        raise InputError("is damaged", file=part, hint="Delete it and run again") from None
 
 
 class DesignPart(Step):
@@ -128,11 +116,12 @@ class DesignPart(Step):
             return found
         raise changed(self.path)
 
+    @property
+    def detail(self) -> str:
+        return self._array.detail
+
     def files(self) -> Sequence[Path]:
         return [_MEMBERS / self.name / self.words[0] / f"{self.words[1]}.json"]
-
-    def sources(self) -> Sequence[Path]:
-        return self._design.sources()
 
     def needs(self) -> Sequence[Step]:
         return [self._array]
@@ -152,10 +141,9 @@ class DesignPart(Step):
     def work(self) -> None:
         from copol.synthesis.families import run
 
-        members = run.family_of(self.sources()[0])
+        members = run.family_of(self._design.source)
         part = members.parts()[int(self.words[1]) - 1]
-        is_swept = self._design.array.is_swept
-        with blaming(f"on the array {self._array.title}") if is_swept else nullcontext():
+        with blaming(self.detail and f"on the array with {self.detail}"):
             records = run.synthesize_part(copol.open_array(self._array.path), members, part)
         write_text(self.path, json.dumps(records, ensure_ascii=False))
 

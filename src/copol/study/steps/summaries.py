@@ -24,16 +24,12 @@ class Evaluation(Drawing):
     @cached_property
     def asked(self) -> EvaluationFile:
         study = self.study
-        found = load_evaluation(self._file, study.specification_files, study.model_files)
+        found = load_evaluation(self.source, study.specification_files, study.model_files)
         for key, array in (("design", study.array_of(found.design)), ("array", found.array)):
             if study.step(Array, array).is_swept:
                 cause = f"the model '{array}' is a sweep of several arrays"
                 raise found.changes.error(key, cause, "Evaluate on a model without a sweep")
         return found
-
-    @property
-    def _file(self) -> Path:
-        return self.study.evaluation_files[self.name]
 
     @property
     def design(self) -> Design:
@@ -46,9 +42,6 @@ class Evaluation(Drawing):
     def files(self) -> Sequence[Path]:
         names = ("report.html", "evaluation.json", "kept", "redesigned")
         return [RESULTS / "evaluations" / self.name / name for name in names]
-
-    def sources(self) -> Sequence[Path]:
-        return [self._file, *super().sources()]
 
     def needs(self) -> Sequence[Step]:
         return list(dict.fromkeys([self.design, self.design.array, self.array]))
@@ -77,11 +70,7 @@ class Paper(Drawing):
 
     @cached_property
     def asked(self) -> PaperFile:
-        return load_paper(self._file, self.study.specification_files, self.study.model_files)
-
-    @property
-    def _file(self) -> Path:
-        return self.study.paper_files[self.name]
+        return load_paper(self.source, self.study.specification_files, self.study.model_files)
 
     @property
     def designs(self) -> list[Design]:
@@ -95,9 +84,6 @@ class Paper(Drawing):
     def files(self) -> Sequence[Path]:
         names = ("report.html", "figures", "tables")
         return [RESULTS / "papers" / self.name / name for name in names]
-
-    def sources(self) -> Sequence[Path]:
-        return [self._file, *super().sources()]
 
     def needs(self) -> Sequence[Step]:
         return [*self.designs, *self.arrays]
@@ -150,9 +136,7 @@ class Index(Step):
 
 
 def _is_listed(step: Step) -> bool:
-    """A finished result whose data files are not on this machine keeps its place."""
+    """Not if its data files are missing, since it may then be out of date for all we know."""
     with suppress(InputError):
         return step.is_current
-    with suppress(InputError):
-        return step.record is not None
     return False
