@@ -79,10 +79,8 @@ class Observer:
 
     def _started(self, fields: dict[str, Any]) -> None:
         log = Path(fields["log"][0]) if fields["log"] else None
-        description, kind = (
-            fields["rule_msg"] or fields["rule_name"],
-            STEPS.get(fields["rule_name"]),
-        )
+        description = fields["rule_msg"] or fields["rule_name"]
+        kind = STEPS.get(fields["rule_name"])
         if kind and (detail := self._study.step_of(kind, fields["wildcards"]).detail):
             description += f" ({detail})"
         job = Job(description, log, tuple(fields["output"]))
