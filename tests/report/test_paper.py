@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import copol
 from copol.report import write_design, write_family, write_index
 from copol.report.canvas import styled
-from copol.report.paper import write_paper
 from copol.report.paper.cuts import cut_figure
+from copol.report.paper.folder import write_paper
 from copol.report.paper.keys import Cut, Paper, PaperKeys
 from copol.report.paper.latex import escape, latex
 from copol.report.paper.results import Results

@@ -19,21 +19,28 @@ PORT_FIGURES = {
 def port_figures(array: xr.Dataset) -> dict[str, Real]:
     """The `PORT_FIGURES` as (frequency, port), for 1 W into that port alone. NaN where unknown.
 
-    The peak is that of the stored samples, and the coupling is the largest |Sₘₙ| with m ≠ n.
+    The peak is that of the stored samples.
     """
     shape = array.sizes["frequency"], array.sizes["port"]
-    gain = power = reflection = coupling = np.full(shape, np.nan)
+    gain = power = np.full(shape, np.nan)
     if is_absolute(array):
         intensity = abs(array.e_theta.values) ** 2 + abs(array.e_phi.values) ** 2
         gain = GAIN_PER_VOLT_SQUARED * np.fmax.reduce(intensity, axis=(2, 3))
         power = radiated_power(array)
-    if "s" in array:
-        passed = abs(array.s.values) ** 2
-        reflection = np.diagonal(passed, axis1=1, axis2=2)
-        coupling = np.fmax.reduce(np.where(np.eye(shape[1], dtype=bool), np.nan, passed), axis=1)
+    reflection, coupling = (part**2 for part in reflection_and_coupling(array))
     with np.errstate(divide="ignore"):
         figures = 10 * np.log10(gain), power, 10 * np.log10(reflection), 10 * np.log10(coupling)
     return dict(zip(PORT_FIGURES, figures, strict=True))
+
+
+def reflection_and_coupling(array: xr.Dataset) -> tuple[Real, Real]:
+    """|Sₙₙ| and the largest |Sₘₙ| with m ≠ n, as (frequency, port n). NaN where unknown."""
+    if "s" not in array:
+        unknown = np.full((array.sizes["frequency"], array.sizes["port"]), np.nan)
+        return unknown, unknown
+    s = abs(array.s.values)
+    others = np.where(np.eye(array.sizes["port"], dtype=bool), np.nan, s)
+    return np.diagonal(s, axis1=1, axis2=2).copy(), np.asarray(np.fmax.reduce(others, axis=1))
 
 
 def as_lists(figure: Real) -> list[list[float | None]]:

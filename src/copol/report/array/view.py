@@ -7,6 +7,7 @@ import xarray as xr
 
 from copol.patterns.checks import check_array
 from copol.patterns.constants import GAIN_PER_VOLT_SQUARED, Complex, Real
+from copol.patterns.port_figures import reflection_and_coupling
 from copol.patterns.power import radiated_power
 from copol.patterns.schema import has_ground, is_absolute, port_names, validated
 from copol.report.canvas import decibels
@@ -28,6 +29,7 @@ class ArrayView:
         known = "s" in array and np.isfinite(array.s.values).any()
         #: (frequency, port, port_in)
         self.s: Complex | None = array.s.values if known else None
+        self.reflection, self.coupling = reflection_and_coupling(array)
         #: Whether the data holds E_θ, and E_φ.
         self.components = [not np.isnan(field).all() for field in self.fields()]
         #: The strongest |r·E| of each (frequency, port), and where it is at the frequency shown.
@@ -75,18 +77,3 @@ class ArrayView:
         """Watts for 1 W incident, as (frequency, port); NaN where it is not known."""
         unknown = np.full(self.peak_field.shape, np.nan)
         return radiated_power(self.array) if self.is_absolute else unknown
-
-    @cached_property
-    def reflection(self) -> Real:
-        """|Sₙₙ| as (frequency, port)."""
-        if self.s is None:
-            return np.full(self.peak_field.shape, np.nan)
-        return abs(np.diagonal(self.s, axis1=1, axis2=2))
-
-    @cached_property
-    def coupling(self) -> Real:
-        """The largest |Sₘₙ|, m ≠ n, as (frequency, port n)."""
-        if self.s is None:
-            return np.full(self.peak_field.shape, np.nan)
-        others = np.where(np.eye(len(self.ports), dtype=bool), np.nan, abs(self.s))
-        return np.asarray(np.fmax.reduce(others, axis=1))

@@ -12,6 +12,7 @@ from copol.patterns.directions import angles
 from copol.report.canvas import RED, Plot
 from copol.report.design.cuts import COMPONENTS
 from copol.report.design.view import DesignView, Levels
+from copol.report.levels import contour_levels
 from copol.report.projections import UV, Projection, ThetaPhi, filled_map
 from copol.synthesis.shapes import Box
 from copol.synthesis.terms import RegionTerm
@@ -73,9 +74,7 @@ def _level_map(
     levels: Levels,
     component: str,
 ) -> Plot:
-    highest = max(np.nanmax(levels[view.main_component]) - 1, 0)
-    step = 5 if highest - view.floor_db <= 60 else 10
-    steps = np.arange(view.floor_db, highest + step, step)
+    steps = contour_levels(levels[view.main_component], view.floor_db)
     canvas = filled_map(projection, grid, levels[component], steps, f"{COMPONENTS[component]} (dB)")
     is_cross = component == "cross"
     own = [term for term in view.regions if (term.component == "cross") == is_cross]

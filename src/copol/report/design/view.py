@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from copol.patterns import polarization as algebra
 from copol.patterns.constants import Complex, Real
 from copol.patterns.directions import unit_vectors
 from copol.patterns.fields import port_weights
-from copol.report.levels import decibels
+from copol.report.levels import co_and_cross, decibels, floor_under
 from copol.support.units import format_frequency
 from copol.synthesis.band import Band
 from copol.synthesis.design import Design
@@ -57,13 +56,13 @@ class DesignView:
     @cached_property
     def floor_db(self) -> float:
         """The lowest level that figures show: well under every requirement on the pattern."""
-        levels = [-25.0]
+        levels: list[float] = []
         for term in self.drawn_regions:
             row = self.rows[term.requirement.key]
             if not (term.is_local or term.requirement.exact):
                 mask, r = term.limit, term.search.directions
                 levels.append(row["achieved_db"] if mask is None else decibels(mask(r)).min())
-        return float(max(10 * np.floor((min(levels) - 12) / 10), -120))
+        return floor_under(levels)
 
     def worst_direction(self, term: RegionTerm) -> Real:
         row = self.rows[term.requirement.key]
@@ -92,14 +91,11 @@ class DesignView:
         theta, phi = np.append(theta, self.problem.beam[0]), np.append(phi, self.problem.beam[1])
         field, state = fields.total(weights, theta, phi), band.state(theta, phi)
         parts = {"total": np.linalg.norm(field, axis=-1)}
-        undefined = undefined_poles(self.spec.beam.polarization)
-        for name, wanted in (("co", state), ("cross", algebra.orthogonal(state))):
-            known = np.all(abs(wanted[:, ~fields.components]) <= 1e-9, axis=-1)
-            # At a pole itself, θ̂ and φ̂ point wherever rounding has put φ.
-            known[:-1] &= self.is_cut | ~np.isin(theta[:-1].round(6), undefined)
-            parts[name] = np.where(
-                known, algebra.component(wanted, *np.nan_to_num(field).T), np.nan
-            )
+        # At a pole itself, θ̂ and φ̂ point wherever rounding has put φ.
+        poles = [] if self.is_cut else undefined_poles(self.spec.beam.polarization)
+        undefined = np.append(np.isin(theta[:-1].round(6), poles), False)
+        for name, part in co_and_cross(field, state, fields.components).items():
+            parts[name] = np.where(undefined, np.nan, part)
         levels = {name: np.full(inside.shape, np.nan) for name in parts}
         for name, values in parts.items():
             levels[name][inside] = decibels(values[:-1]) - decibels(parts["co"][-1])

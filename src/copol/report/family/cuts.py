@@ -16,6 +16,7 @@ from copol.report import wording
 from copol.report.canvas import SERIES, Canvas, Plot, decibels, set_angles
 from copol.report.family.figures import SCAN
 from copol.report.family.view import FamilyView
+from copol.report.levels import floor_under
 from copol.report.sweep_axes import legend_text
 from copol.report.sweep_text import MOST_SERIES
 from copol.support.sweep import CASE
@@ -163,8 +164,7 @@ def _levels(
             axes.plot(cut.angles, np.maximum(decibels(part), -140), **style)
             highest = np.fmax.reduce(decibels(part), initial=highest)
             drawn |= np.isfinite(part)
-    sidelobe = np.fmin.reduce(view.family["peak_sidelobe_db"].values.ravel()[numbers], initial=-25)
-    floor = max(10 * np.floor((sidelobe - 12) / 10), -120)
+    floor = floor_under(view.family["peak_sidelobe_db"].values.ravel()[numbers])
     names = ("θ component", "φ component") if is_spherical else ("Co-polar", "Cross-polar")
     for axes, name in zip(canvas.panels, names, strict=True):
         axes.set(ylabel=f"{name} (dB)", ylim=(floor, highest + 2))

@@ -14,6 +14,7 @@ from copol.patterns.directions import unit_vectors
 from copol.report import wording
 from copol.report.canvas import SERIES, Canvas, decibels, label_text, set_angles
 from copol.report.design.cuts import draw_mask
+from copol.report.levels import floor_under
 from copol.report.paper.fields import LABELS, quantities
 from copol.report.paper.keys import Cut
 from copol.report.paper.results import Beam, Results
@@ -146,9 +147,7 @@ def _floor(results: Results, designs: Sequence[str]) -> float:
     floors = []
     for name in designs:
         if results.is_family(name):
-            peaks = results.family(name).family["peak_sidelobe_db"].values
-            lowest = np.fmin.reduce(peaks, axis=None, initial=-25)
-            floors.append(max(10 * np.floor((lowest - 12) / 10), -120))
+            floors.append(floor_under(results.family(name).family["peak_sidelobe_db"].values))
         else:
             floors.append(results.single(name).floor_db)
     return float(min(floors))

@@ -5,7 +5,7 @@ import numpy as np
 from copol.patterns import polarization as algebra
 from copol.patterns.constants import Real
 from copol.patterns.directions import unit_vectors
-from copol.report.canvas import decibels
+from copol.report.levels import co_and_cross, decibels
 from copol.report.paper.results import Beam
 
 LABELS = {
@@ -34,9 +34,7 @@ def quantities(beam: Beam, theta: Real, phi: Real) -> dict[str, Real]:
     theta, phi = np.append(theta[inside], problem.beam[0]), np.append(phi[inside], problem.beam[1])
     field, state = fields.total(beam.weights, theta, phi), band.state(theta, phi)
     parts = {"total": np.linalg.norm(field, axis=-1), "e_theta": field[:, 0], "e_phi": field[:, 1]}
-    for name, wanted in (("co", state), ("cross", algebra.orthogonal(state))):
-        known = np.all(abs(wanted[:, ~fields.components]) <= 1e-9, axis=-1)
-        parts[name] = np.where(known, algebra.component(wanted, *np.nan_to_num(field).T), np.nan)
+    parts |= co_and_cross(field, state, fields.components)
     reference = abs(parts["co"][-1])
     found = {name: decibels(part / reference) for name, part in parts.items()}
     ratio = np.minimum(algebra.axial_ratio_db(*field.T), _OFF_THE_SCALE)

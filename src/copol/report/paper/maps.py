@@ -5,6 +5,7 @@ import numpy as np
 from copol.patterns.directions import angles
 from copol.report.canvas import Canvas
 from copol.report.design.maps import draw_regions, hatching
+from copol.report.levels import contour_levels
 from copol.report.paper.fields import LABELS, quantities
 from copol.report.paper.keys import Map
 from copol.report.paper.results import Results
@@ -34,9 +35,7 @@ def map_figure(keys: Map, results: Results) -> tuple[Canvas, str]:
         canvas = filled_map(projection, grid, values, _AXIAL_RATIOS, label, "magma_r")
         remark = " + is the beam direction."
     else:
-        top = max(np.nanmax(values) - 1, 0)
-        step = 5 if top - view.floor_db <= 60 else 10
-        levels = np.arange(view.floor_db, top + step, step)
+        levels = contour_levels(values, view.floor_db)
         canvas = filled_map(projection, grid, values, levels, label)
         remark = " Levels are against the co-polar field in the beam direction (+)."
     of_purity = keys.show not in ("total", "co")

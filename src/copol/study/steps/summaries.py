@@ -99,7 +99,7 @@ class Paper(Drawing):
         return Cost(seconds, memory + max((page.memory for page in pages), default=0))
 
     def draw(self) -> None:
-        from copol.report.paper import write_paper
+        from copol.report.paper.folder import write_paper
 
         arrays = {array.name: array.path for array in self.arrays}
         designs = {design.name: design.folder for design in self.designs}
