@@ -89,5 +89,8 @@ def test_a_swept_array_is_listed_with_its_ranges(tmp_path):
     save_sweep(gather(loaded, files, tmp_path), tmp_path / "swept.nc")
     write_index(tmp_path / "index.html", "Study", {"swept": tmp_path / "swept.nc"}, {})
     text = Parsed(tmp_path / "index.html").text
-    for words in ("2 arrays over layout.count", "analytic", "2 to 3", "1 GHz"):
+    for words in ("2 arrays over layout.count", "analytic", "2 to 3", "1 GHz", "none", "absolute"):
         assert words in text
+    files[1].unlink()
+    write_index(tmp_path / "index.html", "Study", {"swept": tmp_path / "swept.nc"}, {})
+    assert "1 GHz––" in Parsed(tmp_path / "index.html").text

@@ -156,7 +156,7 @@ def _array_row(name: str, file: Path, home: Path) -> Row:
         with netCDF4.Dataset(file) as stored:
             title = Cell(name, link=_link(file.with_suffix(".html"), home))
             if getattr(stored, "format", "") == "copol sweep":
-                return _sweep_row(title, stored)
+                return _sweep_row(title, stored, file.parent)
             return [
                 title,
                 json.loads(getattr(stored, "provenance", "{}")).get("engine", "unknown"),
@@ -169,7 +169,7 @@ def _array_row(name: str, file: Path, home: Path) -> Row:
         raise published.unreadable(file) from error
 
 
-def _sweep_row(title: Cell, stored: netCDF4.Dataset) -> Row:
+def _sweep_row(title: Cell, stored: netCDF4.Dataset, folder: Path) -> Row:
     origins = np.ravel(stored["provenance"][...])
     engines = sorted({json.loads(text).get("engine", "unknown") for text in origins})
     places = np.ma.filled(stored["position"][...], np.nan)
@@ -181,9 +181,20 @@ def _sweep_row(title: Cell, stored: netCDF4.Dataset) -> Row:
         ", ".join(engines),
         " to ".join(f"{count:,}" for count in sorted({ports.min(), ports.max()})),
         wording.frequencies(np.unique(hertz[np.isfinite(hertz)]).tolist()),
-        wording.UNKNOWN,
-        wording.UNKNOWN,
+        *_coupling_and_level([folder / str(name) for name in np.ravel(stored["file"][...])]),
     ]
+
+
+def _coupling_and_level(members: list[Path]) -> list[str]:
+    """All that these array files state. The summary does not hold them."""
+    found = []
+    for member in members:
+        try:
+            with netCDF4.Dataset(member) as stored:
+                found.append((stored.getncattr("coupling"), stored.getncattr("level")))
+        except (OSError, AttributeError):
+            return [wording.UNKNOWN] * 2
+    return [", ".join(sorted(set(values))) for values in zip(*found, strict=True)]
 
 
 def _link(target: Path, home: Path) -> str:
