@@ -13,6 +13,7 @@ from copol.report.canvas import styled
 from copol.report.family.cuts import pattern_cuts
 from copol.report.family.figures import scan_maps, sweep_curves
 from copol.report.family.view import FamilyView
+from copol.report.sweep_axes import series
 from copol.report.sweep_text import slices
 
 HOSTILE = "=<b>$x$</b>"
@@ -151,3 +152,12 @@ def test_too_many_curves_give_the_worst_of_each_case():
     assert (part.gain.values.tolist(), part.sidelobe.values.tolist()) == ([9, 8], [15, 14])
     assert part[dims[2]].units == "m"
     assert remark == " Each value is the worst over seed."
+
+
+def test_no_two_curves_share_a_look_or_a_label():
+    labels = [
+        f"spacing = 0.55 λ, height = 0.25 λ, n = {n}, tilt = 10°, max_drr = 2.5" for n in range(13)
+    ]
+    styles = list(series(labels))
+    assert [style.pop("label") for style in styles] == labels
+    assert len({repr(style) for style in styles}) == len(labels)

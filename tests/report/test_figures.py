@@ -10,8 +10,10 @@ from copol.report.canvas import styled
 from copol.report.design.maps import pattern_maps
 from copol.report.design.planes import close_up, principal_cuts, worst_cuts
 from copol.report.design.view import DesignView
+from copol.report.evaluation import _pattern_plots
 from copol.report.layout import FlatLayout
 from copol.report.projections import UV, About, ThetaPhi
+from copol.synthesis.evaluation import swap
 from tests.report.cases import (
     CASES,
     GRID,
@@ -191,3 +193,15 @@ def test_a_vertical_line_keeps_its_length():
     layout = FlatLayout.of(analytic({"kind": "isotropic"}, LINE | {"along": "z"}), 1e9)
     assert layout.is_line and layout.labels[1] == "z (λ)"
     assert np.ptp(layout.places[:, 1]) == pytest.approx(2.5)
+
+
+def test_a_redesign_that_turns_the_elements_is_drawn_on_the_turned_array():
+    array, turning = CASES["rotation"]()
+    plain = {"domain": turning["domain"], "beam": turning["beam"], "baselines": False}
+    found = swap(array, copol.synthesize(array, plain), turning)
+    with styled():
+        theta, level = curve(_pattern_plots(array, found)[0], "Designed again")
+    again = found.redesigned
+    field = copol.far_field(again.turned(array), again.weights, theta=theta[theta > 0], phi=0)
+    total = np.hypot(abs(field.e_theta), abs(field.e_phi)).values.ravel()
+    np.testing.assert_allclose(10 ** (level[theta > 0] / 20), total, atol=5e-3)

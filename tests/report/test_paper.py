@@ -13,12 +13,13 @@ from copol.report import write_design, write_family, write_index
 from copol.report.canvas import styled
 from copol.report.paper.cuts import cut_figure
 from copol.report.paper.folder import write_paper
-from copol.report.paper.keys import Cut, Paper, PaperKeys
+from copol.report.paper.keys import Cut, Layout, Paper, PaperKeys
 from copol.report.paper.latex import escape, latex
+from copol.report.paper.layouts import layout_figure
 from copol.report.paper.results import Results
 from copol.report.paper.sheet import Sheet, Value
 from copol.support.config import Document
-from tests.report.cases import LINE, MARKUP, NAMES, Parsed, analytic, designed
+from tests.report.cases import CASES, LINE, MARKUP, NAMES, Parsed, analytic, designed
 
 SPECIAL = r"=%&_#\{}$^~ θ <i>"
 SCAN = {
@@ -169,6 +170,50 @@ def test_weights_take_the_papers_order_and_its_common_phase(stored, tmp_path):
     np.testing.assert_allclose(found[:, 0], np.arange(1.25, -1.5, -0.5))
     np.testing.assert_allclose(found[:, [2, 4]], printed, atol=1e-3)
     assert "correlation of 1.00" in Parsed(tmp_path / "report.html").text
+
+
+def stored_alone(home, array, specification):
+    design = copol.synthesize(array, {"array": "one", "baselines": False, **specification})
+    copol.save_array(array, home / "one.nc")
+    write_design(array, design, home / "one", None)
+    return {"one": home / "one.nc"}, {"one": home / "one"}
+
+
+def test_a_designs_layout_is_in_wavelengths_at_its_own_frequency(tmp_path):
+    layout = LINE | {"count": 2, "spacing": "149.896229 mm"}
+    array = analytic({"kind": "isotropic"}, layout, frequency=["1 GHz", "2 GHz"])
+    asked = {
+        "frequency": "2 GHz",
+        "domain": {"cut": 0},
+        "beam": {"theta": 0, "polarization": "any"},
+    }
+    results = Results(*stored_alone(tmp_path, array, asked))
+    with styled():
+        canvas, _ = layout_figure(Layout(kind="layout", number=1, design="one"), results)
+    left, right = (disc.vertices[0, 0] for disc in canvas.axes.collections[0].get_paths())
+    assert right - left == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("own", "is_drawn"), [({}, True), ({"polarization": "phi"}, False)])
+def test_a_cut_has_no_mask_that_bounds_another_polarization(tmp_path, own, is_drawn):
+    entry = {"region": {"theta": [40, 60]}, "relative_to": "beam", "max_db": -15, **own}
+    asked = {"domain": {"cut": 0}, "beam": {"theta": 0, "polarization": "theta"}}
+    array = analytic({"kind": "ideal_dual"}, LINE, pattern_step=5)
+    results = Results(*stored_alone(tmp_path, array, asked | {"cross_polarization": entry}))
+    with styled():
+        axes = cut_figure(Cut(kind="cut", number=1, designs="one", show="cross"), results)[0].axes
+    assert ("Mask" in [line.get_label() for line in axes.lines]) == is_drawn
+
+
+def test_a_table_leaves_out_no_port_of_a_later_design(stored, tmp_path):
+    array, specification = CASES["planar"]()
+    asked = {key: specification[key] for key in ("domain", "beam")}
+    arrays, designs = stored_alone(
+        tmp_path, array.isel(port=[0, 1]).drop_dims("port_in", errors="ignore"), asked
+    )
+    table = {"number": 1, "kind": "weights", "designs": ["one", "planar"]}
+    with pytest.raises(copol.InputError, match="'one' has no port"):
+        written((stored[0] | arrays, stored[1] | designs), tmp_path / "paper", tables=[table])
 
 
 @pytest.mark.parametrize(

@@ -169,6 +169,14 @@ def label_text(name: str, most: int = 18) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
+def told_apart(shortened: Sequence[str], names: Sequence[str]) -> list[str]:
+    """Whole names where short ones are alike, as a legend has one entry for each text."""
+    return [
+        short if shortened.count(short) == 1 else label_text(name, len(name))
+        for short, name in zip(shortened, names, strict=True)
+    ]
+
+
 def degree_ticks(span: float, most: int = 7) -> MaxNLocator:
     """Steps of 15°, 30°, 45°, 60° and 90° on a wide axis, and decimal ones on a narrow one."""
     return MaxNLocator(most, steps=[1, 1.5, 3, 4.5, 6, 9, 10] if span > 70 else [1, 2, 5, 10])

@@ -127,12 +127,11 @@ def write_evaluation(
 
 
 def _pattern_plots(array: xr.Dataset, swap: Swap) -> list[Plot]:
-    view = DesignView(array, swap.kept)
+    view, other = DesignView(array, swap.kept), DesignView(array, swap.redesigned)
     principal, plots = planes.principal_cuts(view), []
     components = [view.main_component] + ["cross"] * bool(view.spec.cross_polarization)
     for cut in (*principal, *planes.worst_cuts(view, principal)):
-        kept = view.levels(cut.directions)
-        again = view.levels(cut.directions, np.asarray(swap.redesigned.weights.values, complex))
+        kept, again = view.levels(cut.directions), other.levels(cut.directions)
         for name in components:
             curves: cuts.Curves = {
                 _COLUMNS["kept"]: (kept[name], {"color": RED, "linestyle": (0, (4, 1.5))}),

@@ -1,8 +1,7 @@
 """Curves along a dimension of a sweep or family."""
 
 import re
-from collections.abc import Iterable, Iterator
-from itertools import cycle
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from copol.patterns.constants import Real
 from copol.report import wording
-from copol.report.canvas import SERIES, label_text
+from copol.report.canvas import SERIES, label_text, told_apart
 from copol.report.sweep_text import is_numeric, shown_unit
 
 _TITLES = {"theta": "Beam's θ", "phi": "Beam's φ", "frequency": "Frequency"}
@@ -26,12 +25,18 @@ def stem(dim: str) -> str:
 
 
 def series(labels: Iterable[str | None]) -> Iterator[dict[str, Any]]:
-    """How to draw each of the curves with these labels."""
-    for text, style, marker in zip(labels, cycle(SERIES), cycle(_MARKERS)):
-        yield {**style, "marker": marker, "label": legend_text(text) if text else None}
+    """How to draw each of the curves with these labels. A line comes again with another marker."""
+    for number, text in enumerate(legend_texts([label or "" for label in labels])):
+        turn, line = divmod(number, len(SERIES))
+        marker = _MARKERS[(line + turn) % len(_MARKERS)]
+        yield {**SERIES[line], "marker": marker, "label": text or None}
 
 
-def legend_text(text: str) -> str:
+def legend_texts(labels: Sequence[str]) -> list[str]:
+    return told_apart([_shortened(label) for label in labels], labels)
+
+
+def _shortened(text: str) -> str:
     """A long label loses the start of its keys' paths, which tells no curves apart."""
     if len(text) > _LONGEST_LABEL:
         text = re.sub(r"(?:^|(?<=, ))[\w.\[\]]+\.(\w+ = )", r"\1", text)

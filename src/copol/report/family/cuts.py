@@ -17,7 +17,7 @@ from copol.report.canvas import SERIES, Canvas, Plot, decibels, set_angles
 from copol.report.family.figures import SCAN
 from copol.report.family.view import FamilyView
 from copol.report.levels import floor_under
-from copol.report.sweep_axes import legend_text
+from copol.report.sweep_axes import legend_texts
 from copol.report.sweep_text import MOST_SERIES
 from copol.support.sweep import CASE
 from copol.synthesis.families.summary import cases
@@ -83,9 +83,11 @@ def _compared(view: FamilyView) -> Iterator[Plot]:
     """A few members, each in the cuts through its own beam. Those that share a cut share a plot."""
     numbers = view.family["number"].isel(dict.fromkeys(view.seeds, 0))
     named = [dim for dim in view.dims if view.varies(dim) or dim == CASE]
+    shown = _some(numbers.values.ravel(), MOST_SERIES)
+    labels = legend_texts([view.label(number, named) or "The design" for number in shown])
     styles = {
-        number: {**style, "label": legend_text(view.label(number, named) or "The design")}
-        for number, style in zip(_some(numbers.values.ravel(), MOST_SERIES), SERIES, strict=False)
+        number: {**style, "label": label}
+        for number, label, style in zip(shown, labels, SERIES, strict=False)
     }
     groups: dict[tuple[str, float], dict[int, _Cut]] = {}
     for number in styles:

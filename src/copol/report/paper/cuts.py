@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from copol.patterns.constants import Real
 from copol.patterns.directions import unit_vectors
 from copol.report import wording
-from copol.report.canvas import SERIES, Canvas, decibels, label_text, set_angles
+from copol.report.canvas import SERIES, Canvas, decibels, label_text, set_angles, told_apart
 from copol.report.design.cuts import draw_mask
 from copol.report.levels import floor_under
 from copol.report.paper.fields import LABELS, quantities
@@ -133,9 +133,9 @@ def _styles(curves: Sequence[_Curve]) -> tuple[list[dict[str, Any]], str]:
         for curve in curves
     ]
     if len(curves) <= len(SERIES):
+        texts = told_apart([label_text(label, 48) for label in labels], labels)
         return [
-            {**style, "label": label_text(label, 48) if label else None}
-            for label, style in zip(labels, SERIES, strict=False)
+            {**style, "label": text or None} for text, style in zip(texts, SERIES, strict=False)
         ], ""
     colours = matplotlib.colormaps["viridis"](np.linspace(0, 0.85, len(curves)))
     many = len(curves) > _MOST_VECTOR_CURVES
@@ -176,7 +176,9 @@ def _mask(
         masks.append(np.full(len(angles), np.nan))
         for term, r, inside in _regions(curve, angles):
             upper = not (term.is_local or term.requirement.lower)
-            if term.limit and upper and term.component == quantity:
+            # An entry with a polarization of its own bounds another field than the one drawn.
+            is_drawn = term.component == quantity and term.state is term.band.state
+            if term.limit and upper and is_drawn:
                 masks[-1] = np.fmin(masks[-1], np.where(inside, decibels(term.limit(r)), np.nan))
         if not np.allclose(masks[0], masks[-1], equal_nan=True):
             return

@@ -19,8 +19,12 @@ _FLAT, _ARROW = 1e-3, 0.45
 
 
 def layout_figure(keys: Layout, results: Results) -> tuple[Canvas | Figure, str]:
-    array = results.array(keys.array) if keys.array else results.single(str(keys.design)).array
-    frequency = float(array.frequency[(array.sizes["frequency"] - 1) // 2])
+    if keys.array:
+        array = results.array(keys.array)
+        frequency = float(array.frequency[(array.sizes["frequency"] - 1) // 2])
+    else:
+        view = results.single(str(keys.design))
+        array, frequency = view.array, view.band.frequency
     places = array.position.values * frequency / SPEED_OF_LIGHT
     centred = places - places.mean(axis=0)
     depth = np.ptp(centred @ np.linalg.eigh(centred.T @ centred)[1][:, 0])

@@ -23,7 +23,8 @@ _USUAL = ("peak_sidelobe_db", "cross_polarization_db", "axial_ratio_db", "realiz
 
 def weights_table(keys: Weights, results: Results, name: str) -> Sheet:
     views = {design: results.single(design) for design in keys.designs}
-    ports = keys.ports or list(views[keys.designs[0]].problem.ports)
+    every = dict.fromkeys(port for view in views.values() for port in view.problem.ports)
+    ports = keys.ports or list(every)
     columns: dict[str, Cells] = {"Port": list(ports)}
     if keys.ports:
         columns = {"No.": [str(number + 1) for number in range(len(ports))], **columns}
