@@ -17,7 +17,7 @@ from tests.cli.running import write
 
 CONFIGURATION = """\
 ClusterName=copoltest
-SlurmctldHost={host}(127.0.0.1)
+SlurmctldHost=localhost(127.0.0.1)
 SlurmctldPort={ports[0]}
 SlurmdPort={ports[1]}
 SlurmUser={user}
@@ -40,9 +40,11 @@ SlurmdPidFile={home}/slurmd.pid
 SlurmctldLogFile={home}/slurmctld.log
 SlurmdLogFile={home}/slurmd.log
 MinJobAge=3600
-NodeName=node NodeHostname={host} NodeAddr=127.0.0.1 CPUs=2 RealMemory=16000
+NodeName=node NodeHostname=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=16000
 PartitionName=all Nodes=node Default=YES MaxTime=INFINITE State=UP
 """
+#: The daemons check no credentials, and listen on the address of their host's name.
+AS_LOCALHOST = ("unshare", "--uts", "sh", "-c", 'hostname localhost && exec "$@"', "sh")
 
 
 def _program(name):
@@ -73,10 +75,7 @@ def one_node_cluster():
         home = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="slurm")))
         for folder in ("state", "spool"):
             (home / folder).mkdir()
-        host = socket.gethostname().partition(".")[0]
-        text = CONFIGURATION.format(
-            host=host, ports=_free_ports(2), user=getpass.getuser(), home=home
-        )
+        text = CONFIGURATION.format(ports=_free_ports(2), user=getpass.getuser(), home=home)
         (home / "slurm.conf").write_text(text)
         patch = stack.enter_context(pytest.MonkeyPatch.context())
         patch.setenv("SLURM_CONF", str(home / "slurm.conf"))
@@ -87,7 +86,7 @@ def one_node_cluster():
         patch.setenv("PATH", str(srun.parent), prepend=os.pathsep)
         for command in ([controller, "-D"], [node, "-D", "-N", "node"]):
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-            daemon = stack.enter_context(subprocess.Popen(command, **quiet))
+            daemon = stack.enter_context(subprocess.Popen([*AS_LOCALHOST, *command], **quiet))
             stack.callback(daemon.terminate)
         deadline = time.monotonic() + 60
         while ask("sinfo", "--noheader", "--format=%t").strip() != "idle":
