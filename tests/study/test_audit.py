@@ -116,7 +116,7 @@ def test_a_file_that_is_cut_short_or_gone(study, file, target, said):
 def test_a_result_that_was_never_made_or_finished(study):
     for home in ("results", "results/.fingerprints"):
         shutil.rmtree(f"{home}/designs/scan")
-    assert failures("scan") == {"design scan": "it has not been made"}
+    assert failures("scan") == {"design scan": "it has not been made; 'copol run' makes it"}
     shutil.rmtree("results/.fingerprints/arrays")
     assert "no record of a finished job" in failures("wires")["array wires"]
 

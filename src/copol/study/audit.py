@@ -130,19 +130,14 @@ def _audit_records(audit: Audit, step: Step) -> None:
     page = [step.study.step(PAGES[type(step)], step.name)] if type(step) in PAGES else []
     members = step.needs() if isinstance(step, Array) else []
     for own in (step, *members, *page):
-        missing = [f"{file} is missing" for file in own.files() if not file.exists()]
-        audit.faults += missing
-        if own.record:
-            altered = own.record.altered()
-            audit.faults += [f"{file} is missing" for file in altered if not file.exists()]
-            if there := [file for file in altered if file.exists()]:
-                was = (
-                    "was altered after it was"
-                    if len(there) == 1
-                    else "were altered after they were"
-                )
-                audit.faults.append(f"{listing(there, most=3)} {was} written")
-        elif not missing:
+        record = load(own.path)
+        altered = record.altered() if record else []
+        missing = [file for file in dict.fromkeys([*own.files(), *altered]) if not file.exists()]
+        audit.faults += [f"{file} is missing" for file in missing]
+        if there := [file for file in altered if file not in missing]:
+            was = "was altered after it was" if len(there) == 1 else "were altered after they were"
+            audit.faults.append(f"{listing(there, most=3)} {was} written")
+        if not record and not missing:
             audit.faults.append(f"{own.path} has no record of a finished job")
     # The index is titled after the folder, which whoever is handed the study may name otherwise.
     if not step.record or isinstance(step, Index):

@@ -92,7 +92,12 @@ CYLINDER = {"kind": "cylinder", "count": 3, "radius": 2}
             {"layout": listed([0, 0], [0, 0.008])},
             "touches a wire of element 1 on this mesh",
         ),
-        (DIPOLE, {"layout": listed([0, 0], [600, 600])}, r"at least [\d,]+ cells.*max_memory_gb"),
+        (DIPOLE, {"layout": listed([0, 0], [600, 600])}, "A bare number is in metres"),
+        (
+            DIPOLE,
+            {"layout": listed([0, 0], [600, 600]), "pattern_step": 5},
+            r"at least [\d,]+ cells.*max_memory_gb",
+        ),
         (PATCH, {"layout": {"kind": "grid", "count": [200, 200], "spacing": 1}}, "max_memory_gb"),
         (DIPOLE, {"max_memory_gb": 0.01}, "over the limit of 0.01 GB"),
         ({**PATCH, "substrate": {"permittivity": 2, "thickness": 1e-7}}, {}, "raise 'max_hours'"),
