@@ -39,10 +39,11 @@ def summarize(steps: "list[Step]") -> None:
     from copol.study.steps import Design, Evaluation, Paper
 
     designs = [step for step in steps if isinstance(step, Design)]
-    statuses = Counter(map(_status, designs))
+    status_of = {design: _status(design) for design in designs}
+    statuses = Counter(status_of.values())
     listed = designs
     if len(designs) > _MOST_LISTED:
-        listed = [step for step in designs if not messages.is_met(_status(step))][:_MOST_LISTED]
+        listed = [step for step in designs if not messages.is_met(status_of[step])][:_MOST_LISTED]
     for step in (*listed, *(step for step in steps if isinstance(step, Evaluation | Paper))):
         say()
         _describe(step)

@@ -1,9 +1,10 @@
 """Model files, and the engines that turn them into array datasets."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
+from typing import Any, TypeVar
 
 import xarray as xr
 
@@ -12,6 +13,7 @@ from copol.patterns.checks import warn_about
 from copol.support.config import Document, Source, chosen, entry
 from copol.support.sweep import Sweep
 
+T = TypeVar("T")
 #: `engine` value: the module whose `MODEL` is its `Model` subclass.
 ENGINES = {
     "analytic": "copol.em_models.analytic",
@@ -42,6 +44,11 @@ class LoadedModel:
         with self.members.blaming(number):
             return load_model(self.members.member(number), check=False)
 
+    def ask(self, method: Callable[..., T], *arguments: Any) -> T:
+        """Call a method of `model`, and give its errors their file and line."""
+        answer: T = self.document.checked(lambda: method(self.document, *arguments))
+        return answer
+
     def input_files(self) -> list[Path]:
         if self.members:
             files = []
@@ -50,26 +57,23 @@ class LoadedModel:
                 with self.members.blaming(number):
                     files += member.input_files()
             return list(dict.fromkeys(files))
-        return list(self.document.checked(lambda: self.model.input_files(self.document)))
+        return list(self.ask(self.model.input_files))
 
     def estimate(self) -> str | None:
         self._refuse_sweep()
-        cost: str | None = self.document.checked(lambda: self.model.estimate(self.document))
-        return cost
+        return self.ask(self.model.estimate)
 
     def parts(self) -> list[str]:
         self._refuse_sweep()
-        return list(self.document.checked(lambda: self.model.parts(self.document)))
+        return list(self.ask(self.model.parts))
 
     def run_part(self, part: str, output: Path) -> None:
         self._refuse_sweep()
-        self.document.checked(lambda: self.model.run_part(self.document, part, output))
+        self.ask(self.model.run_part, part, output)
 
     def simulate(self, finished: Sequence[Path] | None = None) -> xr.Dataset:
         self._refuse_sweep()
-        array: xr.Dataset = self.document.checked(
-            lambda: self.model.simulate(self.document, finished)
-        )
+        array = self.ask(self.model.simulate, finished)
         warn_about(array)
         return array
 

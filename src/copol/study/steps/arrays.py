@@ -2,11 +2,11 @@
 
 import os
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import copol
 from copol.em_models import LoadedModel, load_model
@@ -18,7 +18,6 @@ from copol.study.steps.base import Drawing, Step, changed
 from copol.support.cost import ArraySize, Cost
 from copol.support.errors import InputError
 
-T = TypeVar("T")
 _ARRAYS, _PARTS = RESULTS / "arrays", RESULTS / "parts"
 
 
@@ -31,11 +30,11 @@ class Simulation(Step):
 
     @cached_property
     def size(self) -> ArraySize:
-        return _ask(self.model, self.model.model.size)
+        return self.model.ask(self.model.model.size)
 
     @cached_property
     def element_key(self) -> str | None:
-        return _ask(self.model, self.model.model.element_key)
+        return self.model.ask(self.model.model.element_key)
 
     @cached_property
     def part_fingerprint(self) -> str:
@@ -54,7 +53,7 @@ class Simulation(Step):
         return None if self.needs() or self.parts() else "arrays"
 
     def cost(self) -> Cost:
-        return _ask(self.model, self.model.model.cost)
+        return self.model.ask(self.model.model.cost)
 
     def work(self) -> None:
         finished = [part.path for part in self.parts()]
@@ -65,18 +64,12 @@ class Simulation(Step):
         return load_model(self.model.document)
 
 
-def _ask(loaded: LoadedModel, method: Callable[..., T], *arguments: Any) -> T:
-    """Call a method of the engine, and give its errors their file and line."""
-    answer: T = loaded.document.checked(lambda: method(loaded.document, *arguments))
-    return answer
-
-
 def _of_parts(step: Step, model: LoadedModel) -> str:
     """Leaves the description out, so that rewording it does not cost hours of simulation."""
-    files = [path.absolute() for path in model.input_files()]
+    files = model.input_files()
     # Ports may be named after the folders that tell their files apart.
-    home = os.path.commonpath([path.parent for path in files]) if files else ""
-    data = [(os.path.relpath(path, home), step.study.hash_of(path)) for path in model.input_files()]
+    home = os.path.commonpath([path.absolute().parent for path in files]) if files else ""
+    data = [(os.path.relpath(path, home), step.study.hash_of(path)) for path in files]
     # The order of keys counts only where the validated model keeps it.
     keys = _sorted(without(model.document.data, "description"))
     ordered = model.model.model_dump(mode="json", exclude_unset=True, exclude={"description"})
@@ -194,7 +187,7 @@ class ArrayPart(Step):
 
     def cost(self) -> Cost:
         loaded = self._whole.model
-        return _ask(loaded, loaded.model.part_cost, self.words[1])
+        return loaded.ask(loaded.model.part_cost, self.words[1])
 
     def work(self) -> None:
         self._whole.checked().run_part(self.words[1], self.path)
@@ -222,10 +215,10 @@ class Element(Step):
         return self.name
 
     def cost(self) -> Cost:
-        return _ask(self._user.model, self._user.model.model.part_cost, None)
+        return self._user.model.ask(self._user.model.model.part_cost, None)
 
     def work(self) -> None:
-        _ask(self._user.model, self._user.model.model.characterize, self.path)
+        self._user.model.ask(self._user.model.model.characterize, self.path)
 
 
 class ArrayPage(Drawing):
